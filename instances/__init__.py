@@ -1,0 +1,1 @@
+"""Problem, drone and plan types, their files, and the instance generator."""

@@ -1,0 +1,1 @@
+"""Plans and graph sizes, for people to read."""
