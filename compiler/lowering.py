@@ -1,0 +1,136 @@
+"""Lower a problem to the arrays that kernels read."""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..instances.energy import ramp_length_m
+from ..instances.fingerprint import fingerprint, is_self_describing
+from ..instances.problem import Problem, Waiting
+from ..kernels.jit import Array
+from ..kernels.legs import FROM_CALLBACK, FROM_RATES, FROM_TABLE, KWH, PLACE, RATES, Legs
+from ..kernels.suffix import Physics
+from . import floors, formula_legs, opaque_legs
+from .budget import Budget
+from .graph import GRAPH_FORMAT
+from .payloads import Payloads
+
+# Rounding must not refuse a trip that needs exactly the battery. The checker allows far more.
+_BATTERY_SLACK = 1e-9
+_NO_LIMIT_ON_RATE = 1e30
+
+
+@dataclass(frozen=True)
+class Lowered:
+    problem: Problem
+    payloads: Payloads
+    physics: Physics
+    callback: opaque_legs.LegCallback | None
+
+    def raise_model_failure(self) -> None:
+        """Call after kernels ran: what they returned means nothing if the energy model failed in them."""
+        if self.callback and self.callback.failure:
+            raise self.callback.failure
+
+    @property
+    def key(self) -> str | None:
+        """Names the graph. A user's model is known by all its answers; without them there is no key."""
+        digest = hashlib.sha256(f"depot graph {GRAPH_FORMAT} {fingerprint(self.problem)}".encode())
+        if not is_self_describing(self.problem.drone.energy):
+            if self.physics.legs.source != FROM_TABLE:
+                return None
+            digest.update(self.physics.legs.table.data)
+        return digest.hexdigest()[:32]
+
+    def restricted_to(self, places: Array) -> "Lowered":
+        """The same physics for some places only, the depot first, to sample the size of the graph."""
+        legs, rows, columns = self.physics.legs, places[:, None], places[None, :]
+        legs = legs._replace(distance=legs.distance[rows, columns])
+        if legs.source == FROM_RATES:
+            legs = legs._replace(span=np.ascontiguousarray(legs.span[:, rows, columns]))
+        elif legs.source == FROM_TABLE:
+            legs = legs._replace(table=np.ascontiguousarray(legs.table[:, :, rows, columns]))
+        callback = self.callback and opaque_legs.LegCallback(self.problem, self.payloads, places.tolist())
+        physics = self.physics._replace(
+            legs=legs._replace(callback=callback.address if callback else 0),
+            places=self.physics.places[places],
+            reach_seconds=np.ascontiguousarray(self.physics.reach_seconds[:, places]),
+            reach_kwh=np.ascontiguousarray(self.physics.reach_kwh[:, places]),
+        )
+        return Lowered(self.problem, self.payloads, physics, callback)
+
+
+def lower(problem: Problem, budget: Budget) -> Lowered:
+    payloads = Payloads.of(problem)
+    legs, callback = _legs(problem, payloads, budget)
+    direct_is_best = floors.direct_is_best(problem, legs)
+    size = len(problem.places)
+    bands = 1 if direct_is_best else min(16, payloads.capacity + 1, max(1, 2_000_000 // size**2))
+    band_width = payloads.capacity // bands + 1
+    reach = np.zeros((2, bands, size))
+    if not direct_is_best and size <= 2000:  # beyond, nothing is enumerated, and zero is a valid bound
+        for band in range(min(bands, payloads.capacity // band_width + 1)):
+            least = floors.least_legs(legs, band * band_width)
+            reach[:, band] = [floors.shortest_from_depot(matrix) for matrix in least]
+    least_rate, greatest_rate = _waiting_rates(problem, legs)
+    physics = Physics(
+        legs=legs,
+        places=_places(problem, payloads),
+        capacity=payloads.capacity,
+        max_parcels=payloads.most_parcels,
+        battery_kwh=problem.drone.usable_kwh * (1 + _BATTERY_SLACK),
+        speeds=len(problem.trip_speeds_mps),
+        least_waiting_rate=least_rate,
+        greatest_waiting_rate=greatest_rate,
+        direct_is_best=direct_is_best,
+        reach_seconds=reach[0],
+        reach_kwh=reach[1],
+        band_width=band_width,
+    )
+    return Lowered(problem, payloads, physics, callback)
+
+
+def _legs(
+    problem: Problem, payloads: Payloads, budget: Budget
+) -> tuple[Legs, opaque_legs.LegCallback | None]:
+    distance = formula_legs.distance_matrix(problem)
+    legs = Legs(
+        source=FROM_RATES,
+        distance=distance,
+        span=np.empty((0, 0, 0)),
+        rates=np.empty((0, 0), dtype=RATES),
+        level_shift=0,
+        ramp_m=float(ramp_length_m(problem.drone.energy)),
+        table=np.empty((0, 0, 0, 0, 0)),
+        table_payloads=np.empty(0, dtype=np.int64),
+        callback=0,
+    )
+    if formula_legs.has_rates(problem, payloads):
+        rates, shift = formula_legs.rates_by_payload(problem, payloads)
+        return legs._replace(span=formula_legs.spans(problem, distance), rates=rates, level_shift=shift), None
+    if tabulated := opaque_legs.tabulate(problem, payloads, budget):
+        return legs._replace(source=FROM_TABLE, table=tabulated[0], table_payloads=tabulated[1]), None
+    callback = opaque_legs.LegCallback(problem, payloads, range(len(distance)))
+    return legs._replace(source=FROM_CALLBACK, callback=callback.address), callback
+
+
+def _places(problem: Problem, payloads: Payloads) -> Array:
+    places = np.zeros(len(problem.places), dtype=PLACE)
+    places["weight"] = payloads.weights
+    places["opens"] = [place.opens for place in problem.places]
+    places["closes"] = [place.closes for place in problem.places]
+    places["service"][1:] = [order.service_seconds for order in problem.orders]
+    return places
+
+
+def _waiting_rates(problem: Problem, legs: Legs) -> tuple[float, float]:
+    if problem.waiting is Waiting.FREE:
+        return 0.0, 0.0
+    if legs.source == FROM_CALLBACK:
+        return 0.0, _NO_LIMIT_ON_RATE
+    if legs.source == FROM_TABLE:
+        rates = legs.table[0, :, 1:, 1:, KWH].diagonal(axis1=1, axis2=2)
+    else:
+        rates = legs.rates["kwh_per_second_waited"]
+    return float(rates.min()), float(rates.max())

@@ -1,0 +1,107 @@
+"""Legs that no rates describe, such as a black box's: tabulated if they are few, else asked for one by one."""
+
+import ctypes
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import permutations
+
+import numpy as np
+
+from ..instances.energy import PowerModel
+from ..instances.errors import InputError
+from ..instances.flight import Flight
+from ..instances.problem import Problem
+from ..kernels.jit import Array
+from ..kernels.legs import KWH, SECONDS
+from .budget import Budget
+from .payloads import Payloads
+
+MOST_TABULATED_LEGS = 1_000_000
+
+_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_int64] * 5)
+
+
+def figures(
+    flight: Flight, origin: int, destination: int, kg: float, speed_mps: float
+) -> tuple[float, float]:
+    """A leg's seconds and kWh; from a place to itself, those of a second's wait."""
+    if origin == destination:
+        return 1.0, flight.waiting_kwh_per_second(origin, kg) if origin else 0.0
+    seconds, kwh = flight.leg(origin, destination, kg, speed_mps)
+    if not 0 <= kwh < math.inf:
+        places = flight.problem.places
+        raise InputError(
+            f"the energy model gives {kwh} kWh on the leg from {places[origin].id} to "
+            f"{places[destination].id} with a payload of {kg:g} kg; check its figures"
+        )
+    return seconds, kwh
+
+
+def tabulate(problem: Problem, payloads: Payloads, budget: Budget) -> tuple[Array, Array] | None:
+    """Every leg at every possible payload, and those payloads; None if that is too many."""
+    size, speeds = len(problem.places), problem.trip_speeds_mps
+    levels = payloads.possible(at_most=MOST_TABULATED_LEGS // (size * size * len(speeds)))
+    if levels is None:
+        return None
+    flight, kgs = Flight(problem), payloads.kg(levels).tolist()
+    table = np.empty((len(speeds), len(levels), size, size, 2))
+    for layer, speed in zip(table, speeds, strict=True):
+        for place in range(size):
+            layer[:, place, place] = [figures(flight, place, place, kg, speed) for kg in kgs]
+        for origin, destination in permutations(range(size), 2):
+            budget.check()
+            if not _fill_at_once(flight, origin, destination, kgs, speed, layer[:, origin, destination]):
+                layer[:, origin, destination] = [
+                    figures(flight, origin, destination, kg, speed) for kg in kgs
+                ]
+    return table, levels
+
+
+def _fill_at_once(
+    flight: Flight, origin: int, destination: int, kgs: list[float], speed: float, out: Array
+) -> bool:
+    """When all payloads fly a leg alike, describe it once. On any doubt the caller asks one by one."""
+    drone = flight.problem.drone
+    if (
+        drone.loaded_speed_mps is not None
+        or not callable(drone.energy)
+        or isinstance(drone.energy, PowerModel)
+    ):
+        return False
+    seconds, _ = flight.leg(origin, destination, kgs[0], speed)
+    if seconds == 0:
+        return False
+    leg, function = flight.describe(origin, destination, seconds, speed), drone.energy
+    try:
+        kwh = [function(leg, kg) for kg in kgs]
+        if not (min(kwh) >= 0 and sum(kwh) < math.inf):
+            return False
+    except (Exception, SystemExit):
+        return False
+    out[:, SECONDS], out[:, KWH] = seconds, kwh
+    return True
+
+
+class LegCallback:
+    """Answers the kernels from Python. An error cannot pass through them, so it waits in `failure`."""
+
+    def __init__(self, problem: Problem, payloads: Payloads, places: Sequence[int]) -> None:
+        self.failure: BaseException | None = None
+        flight, speeds = Flight(problem), problem.trip_speeds_mps
+
+        @lru_cache(maxsize=1 << 19)
+        def known(speed: int, payload: int, origin: int, destination: int) -> tuple[float, float]:
+            kg = float(payloads.kg(payload))
+            return figures(flight, places[origin], places[destination], kg, speeds[speed])
+
+        def answer(speed: int, payload: int, origin: int, destination: int, figure: int) -> float:
+            if self.failure is None:
+                try:
+                    return known(speed, payload, origin, destination)[figure]
+                except BaseException as error:
+                    self.failure = error
+            return 1e30
+
+        self._function = _CALLBACK(answer)
+        self.address = ctypes.cast(self._function, ctypes.c_void_p).value or 0

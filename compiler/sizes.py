@@ -1,0 +1,63 @@
+"""The size of a graph, beside the paper's count and bounds."""
+
+import math
+from dataclasses import dataclass
+
+import polars as pl
+
+from ..instances.problem import Problem
+from .graph import Graph
+from .payloads import Payloads
+
+
+@dataclass(frozen=True)
+class GraphSizes:
+    orders: int
+    loads: int
+    vertices: int
+    arcs: int
+    trips: int
+    paper_vertices: int
+    """The paper keeps a vertex for every order of every load; we keep those that a feasible trip can use."""
+    upmnr: int
+    vertex_bound: int
+    arc_bound: int
+    by_size: list[dict[str, int]]
+    by_speed: list[dict[str, float]]
+    removed: dict[str, int]
+    r3_applied: bool
+
+
+def measure(graph: Graph, problem: Problem) -> GraphSizes:
+    loads = pl.DataFrame(graph.loads).select(size=pl.col("requests").list.len())
+    trips = pl.DataFrame(graph.trips).select("speed_mps", size=pl.col("stops").list.len())
+    by_size = (
+        loads.group_by("size")
+        .len("loads")
+        .join(trips.group_by("size").len("trips"), on="size", how="left")
+        .fill_null(0)
+        .sort("size")
+    )
+    orders, upmnr = len(problem.orders), Payloads.of(problem).most_parcels
+    vertex_bound, arc_bound = size_bounds(orders, upmnr)
+    return GraphSizes(
+        orders=orders,
+        loads=len(graph.loads),
+        vertices=len(graph.vertices),
+        arcs=len(graph.arcs),
+        trips=len(graph.trips),
+        paper_vertices=2 + sum(row["size"] * row["loads"] for row in by_size.to_dicts()),
+        upmnr=upmnr,
+        vertex_bound=vertex_bound,
+        arc_bound=arc_bound,
+        by_size=by_size.to_dicts(),
+        by_speed=trips.group_by("speed_mps").len("trips").sort("speed_mps").to_dicts(),
+        removed=graph.removed,
+        r3_applied=graph.r3_applied,
+    )
+
+
+def size_bounds(orders: int, upmnr: int) -> tuple[int, int]:
+    """Ahmadi-Javid and Meskar (29) and (30), which hold for each speed."""
+    ways = [orders * math.comb(orders - 1, others) for others in range(upmnr)]
+    return 2 + sum(ways), sum(ways) + sum(others * count for others, count in enumerate(ways)) + orders
