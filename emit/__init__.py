@@ -1,0 +1,1 @@
+"""Solver-neutral linear models, and the back ends that solve them."""

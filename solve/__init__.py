@@ -1,0 +1,1 @@
+"""The methods, the independent checker and explanations."""

@@ -1,0 +1,144 @@
+"""Drive the ruin-and-recreate kernel: independent runs on each thread, in short pieces."""
+
+import math
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from ..compiler.budget import Budget
+from ..compiler.lowering import Lowered
+from ..instances.plan import Objective
+from ..kernels import search as kernels
+from ..kernels.roster import NOWHERE, SLOT, TOTALS, Roster
+from .goal import Chains, Route
+from .search_setup import SearchSetup
+
+_PIECE_SECONDS = 0.02
+# Temperatures, in units of the cost of a hop to a near neighbour.
+_HOT, _COLD = 1.0, 0.02
+# The temperature falls in this many steps, wherever the pieces of work happen to end.
+_STEPS = 200
+# Longer runs gain less than fresh starts do.
+_ITERATIONS_PER_ORDER_SQUARED = 60
+
+
+class Annealer:
+    """One thread's search. It remembers its best plan across fresh starts."""
+
+    def __init__(self, setup: SearchSetup, seed: int, stream: int = 0) -> None:
+        self._setup, self._physics = setup, setup.lowered.physics
+        self._random = np.random.default_rng([seed, stream])
+        self._search = setup.new_search(self._random.integers(0, 2**63, 1, dtype=np.uint64))
+        self._roster = self._empty_roster((math.inf, math.inf))
+        self._stride = 1
+        self.iterations = 0
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Orders left out, then the value, of the best plan: smaller is better."""
+        totals = self._roster.totals[0]
+        return float(totals["best_left_out"]), float(totals["best_value"])
+
+    @property
+    def chains(self) -> Chains | None:
+        """The best plan, if it serves every order."""
+        if self.rank[0]:
+            return None
+        visits = self._search.best
+        chains: Chains = [[] for _ in self._roster.lengths]
+        for trip in np.split(visits, np.flatnonzero(visits["starts_trip"])[1:]):
+            chains[trip["drone"][0]].append(Route(tuple(trip["order"].tolist()), int(trip["speed"][0])))
+        return chains
+
+    def prepare(self) -> None:
+        """Load or compile the kernels in this thread, where Ctrl-C can reach."""
+        kernels.anneal(self._physics, self._search, self._roster, 0, 1.0)
+
+    def start_afresh(self) -> None:
+        self._roster = self._empty_roster(self.rank)
+
+    def cool(self, budget: Budget, iterations: float, seconds: float = math.inf, heat: float = 1.0) -> None:
+        """One run from hot to cold, which ends after so many iterations or seconds, whichever is first."""
+        clock, done = budget.part(seconds), 0
+        hot, cold = heat * _HOT * self._setup.hop_cost, _COLD * self._setup.hop_cost
+        for step in range(1, _STEPS + 1):
+            temperature = hot * (cold / hot) ** (step / _STEPS)
+            while done < iterations * step / _STEPS and clock.elapsed < seconds * step / _STEPS:
+                if budget.is_spent:
+                    return
+                count = math.ceil(min(self._stride, iterations * step / _STEPS - done))
+                self._anneal(count, temperature, min(_PIECE_SECONDS, seconds / _STEPS))
+                done += count
+
+    def run(self, budget: Budget, iterations: int | None) -> None:
+        """Cool again and again. With a count of iterations, the clock decides nothing but when to stop."""
+        orders = len(self._roster.pending)
+        longest = max(2000, _ITERATIONS_PER_ORDER_SQUARED * orders**2)
+        while not budget.is_spent and self.iterations < (iterations or math.inf):
+            self.start_afresh()
+            if iterations is None:
+                self.cool(budget, longest, budget.remaining)
+            else:
+                self.cool(budget, min(longest, iterations - self.iterations))
+
+    def _anneal(self, count: int, temperature: float, piece_seconds: float) -> None:
+        started = time.monotonic()
+        kernels.anneal(self._physics, self._search, self._roster, count, temperature)
+        self._setup.lowered.raise_model_failure()
+        self.iterations += count
+        pace = count / max(time.monotonic() - started, 1e-6)
+        self._stride = max(1, min(4 * self._stride, int(pace * piece_seconds)))
+
+    def _empty_roster(self, best: tuple[float, float]) -> Roster:
+        problem = self._setup.lowered.problem
+        orders, longest = len(problem.orders), max(1, self._physics.max_parcels)
+        drones = min(problem.drones, orders)
+        totals = np.zeros(1, TOTALS)
+        totals["deadline"], totals["penalty"] = math.inf, 4 * self._search.least_penalty
+        totals["pending"] = orders
+        totals["best_left_out"], totals["best_value"] = min(best[0], orders + 1), best[1]
+        return Roster(
+            slots=np.zeros(orders + 1, SLOT),
+            stops=np.zeros((orders + 1, longest), np.int16),
+            hops=np.zeros((orders + 1, longest + 1), np.float32),
+            chains=np.zeros((drones, 2 * orders + 1), np.int64),
+            lengths=np.zeros(drones, np.int64),
+            slot_of=np.full(orders + 1, NOWHERE, np.int64),
+            pending=np.arange(1, orders + 1),
+            totals=totals,
+            old_slots=np.zeros(orders + 1, SLOT),
+            old_stops=np.zeros((orders + 1, longest), np.int16),
+            old_chains=np.zeros((drones, orders + 1), np.int16),
+            old_lengths=np.full(drones, NOWHERE, np.int64),
+            saved_slots=np.zeros(orders + 1, np.int64),
+            saved_drones=np.zeros(drones, np.int64),
+        )
+
+
+def search(
+    lowered: Lowered, objective: Objective, budget: Budget, seed: int, iterations: int | None
+) -> Chains | None:
+    """The best plan that serves every order, if one is found. Each thread makes `iterations`."""
+    setup = SearchSetup(lowered, objective)
+    # A model that answers from Python holds the interpreter, so more threads would only queue for it.
+    annealers = [Annealer(setup, seed, stream) for stream in range(1 if lowered.callback else budget.threads)]
+    if iterations is None and budget.remaining == math.inf:
+        iterations = default_iterations(len(lowered.problem.orders))
+    budget.progress("Searching")
+    annealers[0].prepare()
+    shared = budget.part()
+    with ThreadPoolExecutor(len(annealers)) as pool:
+        try:
+            others = [pool.submit(annealer.run, shared, iterations) for annealer in annealers[1:]]
+            annealers[0].run(shared, iterations)
+            for other in others:
+                other.result()
+        finally:
+            shared.stopped.set()
+    return min(annealers, key=lambda annealer: annealer.rank).chains
+
+
+def default_iterations(orders: int) -> int:
+    """Without a time limit: a fraction of a second for small problems, and at most a minute or two."""
+    return min(4000 * orders, 1_000_000)
