@@ -59,6 +59,9 @@ class GraphStore:
     def path_of(self, key: str) -> Path:
         return self.folder / f"graph-{key}"
 
+    def kept_at(self, key: str | None) -> Path | None:
+        return self.path_of(key) if key and os.path.isdir(self.path_of(key)) else None  # noqa: PTH112
+
     def load(self, key: str) -> Graph | None:
         path = self.path_of(key)
         if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises without permission)

@@ -11,6 +11,8 @@ Progress = Callable[[str], None]
 """Hears one line on what is being done now."""
 
 DEFAULT_MAX_MEMORY_GB = 2.0
+# The thread in which budgeted work runs.
+WORKER_NAME = "loadgraph-work"
 
 
 class OutOfTimeError(Exception):

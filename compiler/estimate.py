@@ -1,7 +1,7 @@
 """Estimate a graph's size before building it.
 
 Whether a load is feasible depends on its own orders alone. So a sample of m of the n orders holds each load
-of k orders with chance C(m, k) / C(n, k), and the exact count on the sample, scaled back, estimates the whole.
+of k orders with chance C(m, k) / C(n, k), and the sample's exact count, scaled back, estimates the whole.
 """
 
 import math

@@ -25,6 +25,10 @@ class Graph:
     """How many candidates each rule removed."""
     r3_applied: bool
 
+    @property
+    def tables(self) -> dict[str, pa.Table]:
+        return {name: getattr(self, name) for name in TABLES}
+
 
 # Arrow's own conversions import pandas, which takes longer than solving a small instance.
 def to_arrow(values: NDArray[Any]) -> pa.Array:

@@ -1,4 +1,4 @@
-"""Legs that no rates describe, such as a black box's: tabulated if they are few, else asked for one by one."""
+"""Legs that no rates describe, such as a black box's: tabulated if few, else asked for one by one."""
 
 import ctypes
 import math

@@ -122,12 +122,12 @@ class ArcModel:
         return spent
 
     def _refuse_falling_rates(self, arcs: Array, rates: Array) -> None:
-        """The model may wait early by choice, which a plan does not. That is harmless while later is cheaper."""
+        """The model may wait early by choice, which a plan does not. Harmless while later is cheaper."""
         at_vertex = np.full(len(self._requests), math.inf)
         at_vertex[self._heads[arcs]] = rates
         if np.any(rates > at_vertex[self._tails[arcs]] * (1 + 1e-12)):
             raise InputError(
-                "--method milp cannot solve --waiting hover with an energy model in which hovering gets dearer "
+                "--method milp cannot solve --waiting hover with a model in which hovering gets dearer "
                 "along a trip; use --method trips"
             )
 

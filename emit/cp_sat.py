@@ -80,7 +80,7 @@ def _add_rows(proto: Any, model: LinearModel, ticks: Array, budget: Budget) -> N
     starts, columns = model.row_starts.tolist(), model.entry_columns.tolist()
     is_equation = is_whole & (model.row_lower == model.row_upper)
     for sign, sides in ((1, model.row_upper), (-1, np.where(is_equation, -np.inf, model.row_lower))):
-        # A continuous column is rounded down to its ticks, which can raise a negative term by one coefficient.
+        # A continuous column is rounded down to ticks, which can raise a negative term by one coefficient.
         allowance = np.bincount(rows, np.maximum(0, -sign * values) * is_real, count)
         stated = np.flatnonzero(np.isfinite(sides))
         limits = _floor(sign * sides[stated] * scales[stated] + allowance[stated]).tolist()

@@ -1,10 +1,15 @@
 """The SCIP back end, through MathOpt, the only way in OR-Tools that honours lazy constraints."""
 
+import contextlib
+import ctypes
 import math
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import ortools
 from ortools.math_opt import callback_pb2, model_parameters_pb2, model_pb2, parameters_pb2, result_pb2
 from ortools.math_opt.core.python import solver
 from ortools.util.python.solve_interrupter import SolveInterrupter
@@ -33,6 +38,7 @@ def solve(
         registration = callback_pb2.CallbackRegistrationProto(
             request_registration=events, add_lazy_constraints=True, add_cuts=True
         )
+    _silence_false_errors()
     proto, interrupter = _to_proto(model), SolveInterrupter()
     budget.check()
     if budget.remaining < 1e8:
@@ -64,6 +70,14 @@ def solve(
     )
     bound = max(0.0, result.termination.objective_bounds.dual_bound)
     return Solution(values, bound, reason == result_pb2.TERMINATION_REASON_OPTIMAL)
+
+
+@cache
+def _silence_false_errors() -> None:
+    """OR-Tools' event handler makes SCIP print two error lines on every solve. Real errors raise."""
+    for library in Path(ortools.__file__).parent.glob(".libs/libscip*"):
+        with contextlib.suppress(OSError, AttributeError):
+            ctypes.CDLL(str(library)).SCIPmessageSetErrorPrinting(None, None)
 
 
 def _answer(data: Any, separate: Separator) -> Any:

@@ -176,7 +176,7 @@ class Timing:
             self._model.rows(name, len(rows), [*terms, (row_of, columns, float(size))], upper=size - 1)
 
     def add_waits(self) -> Array:
-        """A column for each order, at least the seconds waited there. Before a first stop, a drone stays home."""
+        """For each order, at least the seconds waited there. Before a first stop, a drone stays home."""
         pairs, flights = self._pairs, self._flights
         waits = self._model.reals("wait", self._places, (0, self._closes), self._unit)
         rows = np.arange(len(pairs.origins))

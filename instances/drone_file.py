@@ -29,7 +29,7 @@ def preset_paths() -> dict[str, Path]:
 
 def load_drone(name: str | PathLike[str], energy: str | None = None) -> Drone:
     """A preset by name, or a TOML file. `energy` picks another of its models, or a model file."""
-    path = _find(str(name))
+    path = find_drone(str(name))
     document = read_drone_document(path)
     own_model = None
     if energy is not None and is_model_file(energy):
@@ -58,7 +58,7 @@ def read_drone_document(path: Path) -> dict[str, Any]:
         return document
 
 
-def _find(name: str) -> Path:
+def find_drone(name: str) -> Path:
     presets = preset_paths()
     if name.lower() in presets:
         return presets[name.lower()]

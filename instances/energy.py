@@ -95,11 +95,19 @@ class Stolaroff(Rotorcraft):
     """Stolaroff et al. (2018), as Zhang et al. (2021) state it: thrust is weight plus drag."""
 
     efficiency: float = 0.7
+    downwash_from_thrust: bool = False
+    """As Tamke and Buscher have it; otherwise the downwash is that of the weight alone."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.downwash_from_thrust, bool):
+            raise InputError(f"downwash_from_thrust is {self.downwash_from_thrust!r}; give true or false")
 
     def watts(self, payload_kg: Numbers, airspeed_mps: Numbers, climb_angle: float = 0.0) -> Numbers:
         weight, drag = self._weight_and_drag(payload_kg, airspeed_mps)
         tilt = np.arctan(drag / weight)
-        through = airspeed_mps * np.sin(tilt) + self._downwash(weight, airspeed_mps, tilt)
+        force = weight + drag * self.downwash_from_thrust
+        through = airspeed_mps * np.sin(tilt) + self._downwash(force, airspeed_mps, tilt)
         return (weight + drag) * through / self.efficiency
 
 

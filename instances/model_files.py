@@ -55,7 +55,7 @@ def _load_function(path: Path, name: str) -> EnergyFunction:
 
 def _read_measurements(path: Path) -> MeasuredPower:
     rows = []
-    for line, cells in read_named_columns(path, ("payload_kg", "watts")):
+    for line, cells in read_named_columns(path, [("payload_kg",), ("watts",)]):
         with located(f"{path}: line {line}"):
             names = [name for name in ("speed_mps", "payload_kg", "watts") if name in cells]
             values = {name: parse_number(name, cells[name]) for name in names}

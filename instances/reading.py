@@ -11,6 +11,7 @@ from .drone_file import load_drone
 from .errors import InputError, located, require_count
 from .files import read_text
 from .matrix_file import read_matrix
+from .model_files import model_file_path
 from .problem import Problem, Waiting, Wind
 from .rows import split_rows
 from .set_a import is_set_a, parse_set_a
@@ -57,6 +58,16 @@ def read_problem(path: str | PathLike[str], settings: Settings | None = None) ->
                 "ask for fewer"
             )
     return _apply(replace(problem, name=Path(path).stem), settings)
+
+
+def input_files(path: Path, settings: Settings) -> tuple[Path, ...]:
+    """Every file that reading may open, so that no output replaces one."""
+    energy = settings.energy and model_file_path(settings.energy)
+    return tuple(
+        Path(name)
+        for name in (path, settings.drone, energy, settings.distance_matrix, settings.time_matrix)
+        if name
+    )
 
 
 def _parse(text: str, customers: int | None) -> Problem:

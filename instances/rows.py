@@ -23,7 +23,7 @@ class Row(NamedTuple):
 
 
 def split_rows(text: str) -> Iterator[Row]:
-    """Rows that are not blank. With semicolons or commas an empty cell keeps its place; spaces and tabs run."""
+    """Rows that are not blank. Between semicolons or commas an empty cell counts; spaces and tabs run."""
     lines = text.split("\n")
     separator = _separator(lines)
     for number, line in enumerate(lines, start=1):

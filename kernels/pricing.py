@@ -156,7 +156,7 @@ def pick_varied(trips: Trips, ranked: Array, uses_left: Array, picked: Array) ->
 
 @kernel
 def mark_undominated(loads: Array, options: Array, kept: Array) -> None:
-    """Once prices are known, a trip is needless beside one of its load that is as cheap and as easy to fit."""
+    """At given prices, a trip is needless beside one of its load that is as cheap and as easy to fit."""
     first = 0
     for trip in range(len(loads)):
         if loads[trip] != loads[first]:

@@ -1,0 +1,61 @@
+"""Routing for drones whose range depends on their load.
+
+These names are the public API. Everything else in the package is private and free to change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .instances.black_box import Leg
+from .instances.drone import Drone
+from .instances.drone_file import load_drone
+from .instances.errors import InputError
+from .instances.generator import generate_problem
+from .instances.plan import Plan, Stop, Trip, Unserved
+from .instances.plan_file import read_plan, write_plan
+from .instances.problem import Depot, Order, Prices, Problem, Wind
+from .instances.reading import Settings, read_problem
+from .solve.checker import Violation, check_plan
+from .solve.goal import Options
+
+if TYPE_CHECKING:
+    from .compiler.graph import Graph
+    from .solve.pipeline import compile_graph, solve_problem
+
+__version__ = "0.1.0"
+__all__ = [
+    "Depot",
+    "Drone",
+    "Graph",
+    "InputError",
+    "Leg",
+    "Options",
+    "Order",
+    "Plan",
+    "Prices",
+    "Problem",
+    "Settings",
+    "Stop",
+    "Trip",
+    "Unserved",
+    "Violation",
+    "Wind",
+    "check_plan",
+    "compile_graph",
+    "generate_problem",
+    "load_drone",
+    "read_plan",
+    "read_problem",
+    "solve_problem",
+    "write_plan",
+]
+
+# These bring in Numba and Arrow, which `--help` and `check` should not wait for.
+_LATE = {"Graph": ".compiler.graph", "compile_graph": ".solve.pipeline", "solve_problem": ".solve.pipeline"}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LATE:
+            raise AttributeError(f"module 'loadgraph' has no attribute {name!r}")
+        return getattr(import_module(_LATE[name], __name__), name)

@@ -20,6 +20,8 @@ DEFAULT_GAP = 1e-6
 # Floating-point sums cannot prove more than this, so a smaller --gap is taken as this one.
 SMALLEST_GAP = 1e-9
 MAX_THREADS = 256
+# The time limit of `auto` when none is given, since a proof can take for ever.
+AUTO_SECONDS = 120.0
 
 
 class Method(StrEnum):
@@ -78,10 +80,3 @@ class Route(NamedTuple):
 
 Chains = list[list[Route]]
 """For each drone, its trips in flying order."""
-
-
-@dataclass(frozen=True)
-class Outcome:
-    chains: Chains | None = None
-    bound: float | None = None
-    """Infinite when there is proven to be no plan."""

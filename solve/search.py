@@ -8,13 +8,15 @@ import numpy as np
 
 from ..compiler.budget import Budget
 from ..compiler.lowering import Lowered
-from ..instances.plan import Objective
 from ..kernels import search as kernels
 from ..kernels.roster import NOWHERE, SLOT, TOTALS, Roster
 from .goal import Chains, Route
+from .job import Job
 from .search_setup import SearchSetup
 
-_PIECE_SECONDS = 0.02
+# About how much slower an iteration is when legs are asked of Python.
+CALLBACK_SLOWDOWN = 30
+_PIECE_SECONDS = 0.01
 # Temperatures, in units of the cost of a hop to a near neighbour.
 _HOT, _COLD = 1.0, 0.02
 # The temperature falls in this many steps, wherever the pieces of work happen to end.
@@ -41,6 +43,10 @@ class Annealer:
         return float(totals["best_left_out"]), float(totals["best_value"])
 
     @property
+    def longest_run(self) -> int:
+        return max(2000, _ITERATIONS_PER_ORDER_SQUARED * len(self._roster.pending) ** 2)
+
+    @property
     def chains(self) -> Chains | None:
         """The best plan, if it serves every order."""
         if self.rank[0]:
@@ -52,7 +58,7 @@ class Annealer:
         return chains
 
     def prepare(self) -> None:
-        """Load or compile the kernels in this thread, where Ctrl-C can reach."""
+        """Load or compile the kernels, so that the first timed piece does not seem slow."""
         kernels.anneal(self._physics, self._search, self._roster, 0, 1.0)
 
     def start_afresh(self) -> None:
@@ -73,8 +79,7 @@ class Annealer:
 
     def run(self, budget: Budget, iterations: int | None) -> None:
         """Cool again and again. With a count of iterations, the clock decides nothing but when to stop."""
-        orders = len(self._roster.pending)
-        longest = max(2000, _ITERATIONS_PER_ORDER_SQUARED * orders**2)
+        longest = self.longest_run
         while not budget.is_spent and self.iterations < (iterations or math.inf):
             self.start_afresh()
             if iterations is None:
@@ -116,15 +121,15 @@ class Annealer:
         )
 
 
-def search(
-    lowered: Lowered, objective: Objective, budget: Budget, seed: int, iterations: int | None
-) -> Chains | None:
-    """The best plan that serves every order, if one is found. Each thread makes `iterations`."""
-    setup = SearchSetup(lowered, objective)
+def solve_by_search(job: Job) -> None:
+    """Each thread makes the given iterations, or works until the time limit."""
+    lowered, budget, iterations = job.lowered, job.budget, job.options.iterations
+    setup = SearchSetup(lowered, job.objective)
     # A model that answers from Python holds the interpreter, so more threads would only queue for it.
-    annealers = [Annealer(setup, seed, stream) for stream in range(1 if lowered.callback else budget.threads)]
+    streams = range(1 if lowered.callback else budget.threads)
+    annealers = [Annealer(setup, job.options.seed, stream) for stream in streams]
     if iterations is None and budget.remaining == math.inf:
-        iterations = default_iterations(len(lowered.problem.orders))
+        iterations = _default_iterations(lowered)
     budget.progress("Searching")
     annealers[0].prepare()
     shared = budget.part()
@@ -136,9 +141,11 @@ def search(
                 other.result()
         finally:
             shared.stopped.set()
-    return min(annealers, key=lambda annealer: annealer.rank).chains
+    job.incumbent.offer(min(annealers, key=lambda annealer: annealer.rank).chains)
 
 
-def default_iterations(orders: int) -> int:
-    """Without a time limit: a fraction of a second for small problems, and at most a minute or two."""
-    return min(4000 * orders, 1_000_000)
+def _default_iterations(lowered: Lowered) -> int:
+    """Without a time limit: a fraction of a second for small problems, and under a minute for the largest."""
+    orders = len(lowered.problem.orders)
+    iterations = max(min(4000 * orders, 200_000), 60 * orders)
+    return max(iterations // CALLBACK_SLOWDOWN, orders) if lowered.callback else iterations

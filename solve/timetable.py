@@ -6,6 +6,7 @@ import numpy as np
 
 from ..compiler.lowering import Lowered
 from ..instances.plan import Objective, Stop, Trip
+from ..instances.problem import Problem
 from ..kernels.suffix import TIME_SLACK, Flown
 from ..kernels.timeline import LEG_FLOWN, fly_route
 from .goal import Chains, Route
@@ -23,7 +24,7 @@ def _fly(lowered: Lowered, route: Route) -> tuple[Flown, list[tuple[float, float
 
 
 def timetable(lowered: Lowered, chains: Chains) -> tuple[Trip, ...] | None:
-    """Each trip leaves as early as it can without waiting more than it must. None if the chains cannot fly."""
+    """Each trip leaves as early as it can without needless waiting. None if the chains cannot fly."""
     days = [_day(lowered, chain) for chain in chains if chain]
     if any(day is None for day in days):
         return None
@@ -33,10 +34,6 @@ def timetable(lowered: Lowered, chains: Chains) -> tuple[Trip, ...] | None:
         for drone, day in enumerate(ordered, start=1)
         for depart, route in day
     )
-
-
-def can_fly(lowered: Lowered, chain: list[Route]) -> bool:
-    return _day(lowered, chain) is not None
 
 
 def _day(lowered: Lowered, chain: list[Route]) -> list[tuple[float, Route]] | None:
@@ -66,16 +63,10 @@ def _trip(lowered: Lowered, drone: int, depart: float, route: Route) -> Trip:
     return Trip(drone, depart, tuple(stops), depart + flown.duration, flown.distance, flown.kwh, speed)
 
 
-def value_of(lowered: Lowered, objective: Objective, chains: Chains) -> float:
-    """The objective of the chains; infinite if they cannot fly."""
-    prices = objective.charged(lowered.problem.prices)
-    cost, last_return = 0.0, float(lowered.problem.depot.opens)
-    for chain in chains:
-        day = _day(lowered, chain)
-        if day is None:
-            return math.inf
-        for depart, route in day:
-            flown = fly(lowered, route)
-            cost += prices.per_metre * flown.distance + prices.per_kwh * flown.kwh
-            last_return = max(last_return, depart + flown.duration)
-    return last_return - lowered.problem.depot.opens if objective is Objective.MAKESPAN else cost
+def value_of(problem: Problem, objective: Objective, trips: tuple[Trip, ...]) -> float:
+    if objective is Objective.MAKESPAN:
+        return max(trip.returns or 0.0 for trip in trips) - problem.depot.opens
+    prices = objective.charged(problem.prices)
+    return math.fsum(
+        prices.per_metre * (trip.distance or 0) + prices.per_kwh * (trip.energy_kwh or 0) for trip in trips
+    )

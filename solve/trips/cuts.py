@@ -1,4 +1,4 @@
-"""Rows that a fractional plan violates: an overdrawn fleet, rank-one cuts, and sets too heavy for their trips."""
+"""Rows that a fractional plan violates: an overdrawn fleet, rank-one cuts, and heavy sets of orders."""
 
 import numpy as np
 
@@ -44,7 +44,7 @@ def overdrawn_times(relaxation: Relaxation, drones: int) -> list[TimeRow]:
 
 
 def _can_be_levelled(options: Array, shares: Array, drones: int) -> bool:
-    """Place the least flexible trips first, each where the air is emptiest, on a grid that rounds outwards."""
+    """Place the least flexible trips first, each where the air is emptiest, on a grid rounded outwards."""
     cells, start = 256, options["earliest"].min()
     latest = np.minimum(options["latest"], options["earliest"].max() + options["duration"].sum())
     width = ((latest + options["duration"]).max() - start) / cells

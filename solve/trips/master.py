@@ -39,7 +39,9 @@ class Relaxation(NamedTuple):
 class Master:
     """Columns 0 to n + 1 are artificial: one for each order, and two that excuse the other rows."""
 
-    def __init__(self, trips: Trips, orders: int, budget: Budget, trip_cost: float) -> None:
+    def __init__(self, trips: Trips, orders: int, budget: Budget) -> None:
+        trip_cost = float(trips.options["cost"].mean()) if len(trips.options) else 0.0
+        trip_cost = trip_cost or 1.0
         self.trips, self.orders, self.budget = trips, orders, budget
         self.rows: list[Row] = []
         self.columns = self._columns(np.empty(0, np.int64), np.empty(0))
@@ -48,7 +50,6 @@ class Master:
         self._tolerance = 1e-10 * trip_cost
         self.trip_counts = (0.0, float(orders))
         self._idle_rows = self._idle_columns = np.empty(0, np.int64)
-        self.solves = 0
         self._rebuild()
 
     def add_rows(self, rows: Sequence[Row]) -> None:
@@ -136,7 +137,6 @@ class Master:
         return duals_for_pricing(values[:first], self.rows, values[first:]), float(values @ sides)
 
     def _solve_lp(self) -> LpSolution:
-        self.solves += 1
         for _ in range(2):
             self.budget.check()
             if solution := self._lp.solve(self.budget.remaining + 0.01):
@@ -152,7 +152,7 @@ class Master:
         self._rebuild(self.is_open)
 
     def _drop_idle(self) -> None:
-        """Every solve costs time for every row and column, used or not. Pricing and separation bring them back."""
+        """Idle rows and columns slow every solve. Pricing and separation bring them back."""
         rows, columns = self.orders + len(self.rows), len(self._idle_columns)
         if columns < self._column_limit and np.sum(self._idle_rows > _IDLE_ROUNDS) < 20 + 0.3 * rows:
             return

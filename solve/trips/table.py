@@ -9,15 +9,18 @@ from ...kernels.pricing import OPTION, Trips, count_marked, mark_undominated
 from ..goal import Route
 
 
-def priced_trips(graph: Graph, problem: Problem, prices: Prices) -> Trips:
+def priced_trips(graph: Graph, problem: Problem, prices: Prices | None) -> Trips:
+    """Without prices, a trip costs its duration."""
     table = graph.trips
     options = np.empty(len(table), OPTION)
-    options["cost"] = prices.per_metre * column(table, "distance_m") + prices.per_kwh * column(
-        table, "energy_kwh"
-    )
     options["earliest"] = column(table, "earliest_departure")
     options["latest"] = column(table, "latest_departure")
     options["duration"] = column(table, "duration") + problem.swap_seconds
+    options["cost"] = options["duration"]
+    if prices is not None:
+        options["cost"] = prices.per_metre * column(table, "distance_m") + prices.per_kwh * column(
+            table, "energy_kwh"
+        )
     speeds = np.searchsorted(problem.trip_speeds_mps, column(table, "speed_mps")).astype(np.int16)
     return undominated(Trips(*list_column(table, "stops"), options, speeds), column(table, "load"))
 

@@ -3,18 +3,18 @@
 import heapq
 import itertools
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ...compiler.lowering import Lowered
 from ...kernels.jit import Array
-from ..incumbent import Incumbent
+from ..goal import Chains
 from . import cuts, fleet
 from .branching import Brancher, Decision, TripCount, allowed, trip_shares
 from .master import ZERO, Master, Relaxation
 from .rows import ConflictRow, Row
-from .table import route_of, sizes_of
+from .table import route_of
 
 _ROUNDS_OF_TIMES = 12
 _ROOT_ROUNDS, _NODE_ROUNDS = 30, 8
@@ -33,39 +33,44 @@ class Node(NamedTuple):
     depth: int
 
 
+class Target(Protocol):
+    """What the tree looks for."""
+
+    @property
+    def cutoff(self) -> float:
+        """Only plans that cost less are of interest."""
+
+    def offer(self, chains: Chains) -> None: ...
+
+    def hear(self, bound: float) -> None:
+        """No plan of the table's trips costs less, but those offered."""
+
+
 class Tree:
-    def __init__(self, master: Master, lowered: Lowered, incumbent: Incumbent, gap: float) -> None:
-        self._master, self._lowered, self._incumbent, self._gap = master, lowered, incumbent, gap
+    def __init__(self, master: Master, lowered: Lowered, target: Target) -> None:
+        self._master, self._lowered, self._target = master, lowered, target
         self._drones = lowered.problem.drones
         self._brancher = Brancher()
         self._random = np.zeros(1, np.uint64)
-        everything = np.arange(len(master.trips.options))
-        # No plan costs more than each order's dearest share of a trip.
-        shares = master.trips.options["cost"] / sizes_of(master.trips, everything)
-        self._ceiling = 1.01 * master.orders * float(shares.max(initial=0.0)) + 1
         self._open: list[tuple[float, int, Node]] = []
         self._numbers = itertools.count()
-        self._current: Node | None = Node(
-            0.0, everything, (), (lowered.payloads.least_trips, master.orders), 0
+        everything, counts = (
+            np.arange(len(master.trips.options)),
+            (lowered.payloads.least_trips, master.orders),
         )
+        self._current: Node | None = Node(0.0, everything, (), counts, 0)
         self._closed_bound = math.inf
         self.nodes = 0
         self.conflicts = 0
 
     @property
     def bound(self) -> float:
-        """Valid at any moment for plans made of the table's trips. Infinite once there is proven to be none."""
-        nodes = [
-            self._current.bound if self._current else math.inf,
-            self._open[0][0] if self._open else math.inf,
-        ]
-        closed = self._closed_bound if self._incumbent.chains else math.inf
-        return min(*nodes, closed, self._incumbent.value)
+        current = self._current.bound if self._current else math.inf
+        return min(current, self._open[0][0] if self._open else math.inf, self._closed_bound)
 
     @property
     def _cutoff(self) -> float:
-        # Half the gap, so that rounding in the plan's own sums cannot undo the proof.
-        return min(self._incumbent.value * (1 - self._gap / 2), self._ceiling)
+        return self._target.cutoff
 
     def run(self) -> None:
         while self._current or self._open:
@@ -78,6 +83,7 @@ class Tree:
                 heapq.heappush(self._open, (child.bound, next(self._numbers), child))
             self._current = children[0] if dives else None
             self.nodes += 1
+        self._target.hear(self.bound)
 
     def _close(self, bound: float) -> list[Node]:
         self._closed_bound = min(self._closed_bound, bound)
@@ -90,8 +96,10 @@ class Tree:
         history: list[float] = []
         while True:
             relaxation = master.relax(candidates, node.trip_counts, self._cutoff)
-            bound, cutoff = max(bound, relaxation.bound), self._cutoff
+            bound = max(bound, relaxation.bound)
             self._current = node._replace(bound=bound)
+            self._target.hear(self.bound)
+            cutoff = self._cutoff
             if bound >= cutoff:
                 return self._close(bound)
             # Reduced-cost fixing: no plan with one of the others can beat the incumbent.
@@ -125,7 +133,7 @@ class Tree:
             return [*times]
         found = verdict or fleet.assign_or_refute(options, self._drones, master.budget)
         if not isinstance(found, fleet.Conflict):
-            self._incumbent.offer([[routes[trip] for trip in chain] for chain in found])
+            self._target.offer([[routes[trip] for trip in chain] for chain in found])
             return []
         self.conflicts += 1
         kept, eased = found

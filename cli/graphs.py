@@ -1,0 +1,74 @@
+"""The commands that stop at the graph or the model."""
+
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..instances.errors import InputError
+from ..instances.files import require_writable, write_text
+from ..instances.reading import Settings, input_files, read_problem
+from ..solve.goal import Options
+from .groups import with_options
+from .options import AsJson, ProblemFile, compile_options, model_options, problem_options
+from .terminal import answer, progress_line
+
+
+@with_options(settings=problem_options, options=compile_options)
+def compile_file(file: ProblemFile, settings: Settings, options: Options, as_json: AsJson = False) -> None:
+    """Build the graph into the cache, and print its key and size."""
+    problem = read_problem(file, settings)
+    from ..cache.store import GraphStore
+    from ..solve.pipeline import obtain
+
+    started = time.monotonic()
+    with progress_line() as progress:
+        graph, is_hit = obtain(problem, options, progress)
+    seconds, rows = time.monotonic() - started, {name: len(table) for name, table in graph.tables.items()}
+    folder = GraphStore().kept_at(graph.key)
+    fields = {"key": graph.key, "cache": "hit" if is_hit else "miss", "seconds": seconds, **rows}
+    lines = [
+        f"{'Reused' if is_hit else 'Compiled'} graph {graph.key or '(no key)'} in {seconds:.2f} s",
+        ", ".join(f"{count:,} {name}" for name, count in rows.items()),
+        f"Kept in {folder}" if folder else "Not kept in the cache",
+    ]
+    answer(as_json, fields | {"folder": folder and str(folder)}, "\n".join(lines))
+
+
+@with_options(settings=problem_options, options=compile_options)
+def stats(file: ProblemFile, settings: Settings, options: Options, as_json: AsJson = False) -> None:
+    """Show the size of the graph, what each rule removed, and the paper's bounds."""
+    problem = read_problem(file, settings)
+    from ..compiler.sizes import measure
+    from ..report.size_text import describe_sizes
+    from ..solve.pipeline import compile_graph
+
+    with progress_line() as progress:
+        sizes = measure(compile_graph(problem, options, progress), problem)
+    answer(as_json, asdict(sizes), describe_sizes(problem.name, sizes))
+
+
+@with_options(settings=problem_options, options=model_options)
+def emit(
+    file: ProblemFile,
+    out: Annotated[Path, typer.Option(metavar="MODEL.mps|MODEL.lp", help="The file to write.")],
+    settings: Settings,
+    options: Options,
+    as_json: AsJson = False,
+) -> None:
+    """Write the paper's MILP as an MPS or LP file."""
+    if out.suffix.lower() not in (".mps", ".lp"):
+        raise InputError(f"{out}: the ending tells the format; use .mps or .lp")
+    problem = read_problem(file, settings)
+    require_writable(out, input_files(file, settings))
+    from ..emit.model_file import lp_lines, mps_lines
+    from ..solve.pipeline import linear_model
+
+    with progress_line() as progress:
+        model = linear_model(problem, options, progress)
+    write_text(out, "\n".join((lp_lines if out.suffix.lower() == ".lp" else mps_lines)(model)) + "\n")
+    columns, rows = len(model.cost), len(model.row_lower)
+    fields = {"file": str(out), "columns": columns, "rows": rows}
+    answer(as_json, fields, f"Wrote {out}: {columns:,} columns, {rows:,} rows")

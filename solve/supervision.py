@@ -1,0 +1,69 @@
+"""Do long work in a thread of its own, so that Ctrl-C and time limits reach it even inside a solver."""
+
+import contextlib
+import math
+import threading
+import time
+from collections.abc import Callable
+
+from ..compiler.budget import WORKER_NAME, Budget, OutOfTimeError, Progress, available_cores
+from ..kernels.first_run import is_compiling, working_clock
+from .goal import Options
+
+# Work that has not wound up by then is left behind; it ends by itself at its next look at the budget.
+_GRACE_SECONDS = 0.7
+_FIRST_RUN = "Compiling the kernels to machine code; this happens once and takes about 20 s"
+
+
+class Supervisor:
+    def __init__(
+        self, options: Options, progress: Progress | None, default_seconds: float = math.inf
+    ) -> None:
+        self._progress, self._line = progress, "Starting"
+        self.budget = Budget(
+            seconds=options.time_limit or default_seconds,
+            threads=options.threads or available_cores(),
+            max_memory_gb=options.max_memory_gb,
+            progress=self._hear,
+            clock=working_clock,
+        )
+        self.interrupted = False
+
+    def run(self, work: Callable[[], object]) -> None:
+        """Return when the work or the budget ends. Any other error of the work is raised here."""
+        failures: list[BaseException] = []
+        done = threading.Event()
+
+        def guarded() -> None:
+            try:
+                with contextlib.suppress(OutOfTimeError):
+                    work()
+            except BaseException as error:
+                failures.append(error)
+            done.set()
+
+        worker = threading.Thread(target=guarded, name=WORKER_NAME, daemon=True)
+        try:
+            worker.start()
+            self._wait(done)
+        except KeyboardInterrupt:
+            self.interrupted = True
+            self.budget.stopped.set()
+            done.wait(_GRACE_SECONDS)
+        finally:
+            self.budget.stopped.set()
+        if done.is_set():
+            worker.join()
+        if failures:
+            raise failures[0]
+
+    def _wait(self, done: threading.Event) -> None:
+        give_up_at = math.inf
+        while not done.wait(0.1) and time.monotonic() < give_up_at:
+            if self._progress:
+                self._progress(_FIRST_RUN if is_compiling() else self._line)
+            if self.budget.is_spent and give_up_at == math.inf:
+                give_up_at = time.monotonic() + _GRACE_SECONDS
+
+    def _hear(self, line: str) -> None:
+        self._line = line

@@ -1,0 +1,81 @@
+"""Small random problems. Hypothesis draws a seed and the variants, so that cases differ more than it would make them."""
+
+import math
+import random
+from dataclasses import replace
+
+from hypothesis import strategies as st
+
+from loadgraph import Depot, Order, Problem, Wind, load_drone
+from loadgraph.instances.black_box import MeasuredPower
+
+
+def bumpy(leg, payload_kg):
+    """Neither convex nor rising in the payload, and it breaks the triangle inequality."""
+    return leg.seconds * (1.6e-4 + 6e-5 * math.sin(7 * payload_kg)) * (1 + (leg.distance_m > 300))
+
+
+def _matrix(problem, draw):
+    size = range(len(problem.places))
+    return [[draw.choice([0, 40, 90, 150, 260, 420, 700]) for _ in size] for _ in size]
+
+
+def _drone(**changes):
+    return lambda problem, draw: replace(problem, drone=replace(problem.drone, **changes))
+
+
+def _set(**changes):
+    return lambda problem, draw: replace(problem, **changes)
+
+
+# In the order in which they are applied.
+VARIANTS = {
+    **{model: _drone(energy=load_drone("cheng", model).energy) for model in ("linear", "stolaroff")},
+    "kirschstein": _drone(
+        energy=replace(load_drone("cheng", "kirschstein").energy, altitude_m=30), battery_kwh=0.4
+    ),
+    "function": _drone(energy=bumpy),
+    "table": _drone(energy=MeasuredPower(((None, 0, 500), (None, 0.5, 800), (None, 1.5, 900)))),
+    "reserve": _drone(reserve=0.2),
+    "takeoff": _drone(takeoff_landing_seconds=40),
+    "loaded speed": _drone(loaded_speed_mps=0.7),
+    "ground": lambda problem, draw: replace(_drone(ground_watts=300)(problem, draw), waiting="ground"),
+    "hover": _set(waiting="hover"),
+    "speeds": _set(speeds_mps=(0.8, 1, 1.5)),
+    "wind": lambda problem, draw: replace(problem, wind=Wind(0.3, draw.randrange(360))),
+    "distances": lambda problem, draw: replace(problem, distances_m=_matrix(problem, draw)),
+    "times": lambda problem, draw: replace(problem, wind=None, flight_seconds=_matrix(problem, draw)),
+    "service": lambda problem, draw: replace(
+        problem,
+        orders=[replace(order, service_seconds=draw.choice([0, 30, 120])) for order in problem.orders],
+    ),
+    "swap": _set(swap_seconds=150),
+    "parcels": _set(max_parcels=2),
+}
+
+
+def random_problem(seed, variants=(), most_orders=5):
+    """About one in four has no plan. Shared addresses, zero weights and single orders all occur."""
+    draw = random.Random(seed)
+    spots = [(0, 0), *((draw.randint(-250, 250), draw.randint(-250, 250)) for _ in range(8))]
+    orders = []
+    for number in range(draw.choice([1, 3, most_orders - 1, most_orders, most_orders, most_orders])):
+        (x, y), opens = draw.choice(spots), draw.choice([0, draw.randint(200, 1500)])
+        closes = max(opens, 350) + draw.choice([0, 100, 400, 900, math.inf])
+        weight = draw.choice([0, 0.1, 0.2, 0.3, 0.5, 0.5, 0.7, 1.0, 1.5])
+        orders.append(Order(id=f"order {number}", x=x, y=y, weight_kg=weight, opens=opens, closes=closes))
+    problem = Problem(
+        depot=Depot(x=0, y=0, opens=draw.choice([0, 0, 50]), closes=draw.choice([2200, 3000, math.inf])),
+        orders=orders,
+        drone=replace(load_drone("cheng"), battery_kwh=draw.choice([0.17, 0.22, 0.27])),
+        drones=draw.choice([1, 2, 2, 3]),
+    )
+    for name, apply in VARIANTS.items():
+        if name in variants:
+            problem = apply(problem, draw)
+    return problem
+
+
+seeds = st.integers(0, 10**6)
+objectives = st.sampled_from(["total", "distance", "energy", "makespan"])
+mixtures = st.sets(st.sampled_from(list(VARIANTS)), min_size=2, max_size=7)
