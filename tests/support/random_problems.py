@@ -1,4 +1,4 @@
-"""Small random problems. Hypothesis draws a seed and the variants, so that cases differ more than it would make them."""
+"""Small random problems. Hypothesis draws a seed and the variants; the seed makes the cases differ widely."""
 
 import math
 import random

@@ -1,0 +1,31 @@
+"""python benchmarks/run.py SUITE... [--only TEXT]. Each suite writes benchmarks/results/SUITE.csv."""
+
+import argparse
+
+import exact
+from harness import warm_up
+
+SUITES = {
+    suite.__name__.replace("_", "-"): suite
+    for suite in (exact.set_a, exact.set_b, exact.milp, exact.generated)
+}
+
+
+def main():
+    listing = "\n".join(f"  {name:16}{suite.__doc__}" for name, suite in SUITES.items())
+    parser = argparse.ArgumentParser(
+        description=__doc__, epilog=listing, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument(
+        "suites", nargs="+", choices=[*SUITES, "all"], metavar="SUITE", help="one of those below, or all"
+    )
+    parser.add_argument("--only", default="", metavar="TEXT", help="only instances whose name holds this")
+    arguments = parser.parse_args()
+    warm_up()
+    for name in SUITES if "all" in arguments.suites else arguments.suites:
+        print(f"\n## {name}: {SUITES[name].__doc__}")
+        SUITES[name](arguments.only)
+
+
+if __name__ == "__main__":
+    main()
