@@ -5,7 +5,7 @@ BIN := $(abspath $(VENV))/bin
 .PHONY: demo test lint wheel clean
 
 demo: $(VENV)/.installed
-	$(BIN)/loadgraph solve examples/twenty-orders.txt
+	$(BIN)/loadgraph demo
 
 test: $(VENV)/.developing
 	$(BIN)/python -m pytest

@@ -15,8 +15,8 @@ def set_a_runs(only=""):
             yield loadgraph.read_problem(DATA / "set_a" / f"{row['instance']}.txt"), row
 
 
-def _against_reference(problem, row, **options):
-    figures, _ = measure(problem, objective=row["objective"], time_limit=60, **options)
+def _against_reference(problem, row, time_limit=60, **options):
+    figures, _ = measure(problem, objective=row["objective"], time_limit=time_limit, **options)
     reference = float(row["optimum"])
     if (figures["bound"] or 0) > reference + TOLERANCE:
         raise SystemExit(f"{problem.name}: the bound {figures['bound']} is above the optimum {reference}")
@@ -50,20 +50,17 @@ def milp(only):
         for problem, row in set_a_runs(only):
             if "A1" in problem.name and 20 <= len(problem.orders) <= 30 and row["objective"] == "R+E":
                 ours = _against_reference(problem, row)
-                theirs = {
-                    name: _against_reference(problem, row, method="milp", backend=name)
-                    for name in ("scip", "cp-sat")
-                }
-                yield ours | {name: min(60.0, figures["seconds"]) for name, figures in theirs.items()}
+                # Only the better back end counts, so the second gets no more time than the first took.
+                cap, better = 60.0, "neither"
+                for backend in ("cp-sat", "scip"):
+                    theirs = _against_reference(problem, row, cap, method="milp", backend=backend)
+                    if theirs["status"] == "optimal" and theirs["seconds"] < cap:
+                        cap, better = theirs["seconds"], backend
+                yield ours | {"milp_seconds": cap, "better": better, "times_faster": cap / ours["seconds"]}
 
-    table = tabulate("milp", runs()).with_columns(better=pl.min_horizontal("scip", "cp-sat"))
-    show(
-        table.select(
-            ((pl.col(name) / pl.col("seconds")).log().mean().exp()).alias(f"times faster than {name}")
-            for name in ("scip", "cp-sat", "better")
-        )
-    )
-    show(table.select((pl.col(name) < 60).sum().alias(f"proven by {name}") for name in ("scip", "cp-sat")))
+    table = tabulate("milp", runs())
+    show(table.select("instance", "seconds", "milp_seconds", "better", "times_faster"))
+    show(table.select(geometric_mean=pl.col("times_faster").log().mean().exp()))
 
 
 def generated(only):

@@ -6,6 +6,7 @@ import os
 import re
 import tempfile
 import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import polars as pl
@@ -29,14 +30,25 @@ def warm_up():
         measure(loadgraph.generate_problem(14 if "method" not in options else 5), **options)
 
 
+@contextmanager
+def watch():
+    """Fills in the seconds, and the process's peak memory during them (on Linux)."""
+    gc.collect()
+    with suppress(OSError):  # the peak is then that of the process so far
+        Path("/proc/self/clear_refs").write_text("5")
+    figures, started = {"peak_mb": None}, time.perf_counter()
+    yield figures
+    figures["seconds"] = time.perf_counter() - started
+    with suppress(OSError):
+        figures["peak_mb"] = (
+            int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1000
+        )
+
+
 def measure(problem, **options):
     """The figures of one run, and its plan."""
-    with tempfile.TemporaryDirectory() as os.environ["LOADGRAPH_CACHE"]:
-        gc.collect()
-        _reset_peak()
-        started = time.perf_counter()
+    with tempfile.TemporaryDirectory() as os.environ["LOADGRAPH_CACHE"], watch() as spent:
         plan = loadgraph.solve_problem(problem, loadgraph.Options(**options))
-        seconds, peak_mb = time.perf_counter() - started, _peak_mb()
     if plan.objective is not None and (violations := loadgraph.check_plan(problem, plan)):
         raise SystemExit(f"{problem.name}: {violations[0].message}")
     figures = {
@@ -46,27 +58,12 @@ def measure(problem, **options):
         "value": plan.objective,
         "bound": plan.bound,
         "gap": plan.gap,
-        "seconds": seconds,
+        "seconds": spent["seconds"],
         "compile_seconds": plan.seconds["compile"],
         "solve_seconds": plan.seconds["solve"],
-        "peak_mb": peak_mb,
+        "peak_mb": spent["peak_mb"],
     }
     return figures, plan
-
-
-def _reset_peak():
-    if (control := Path("/proc/self/clear_refs")).exists():
-        try:
-            control.write_text("5")
-        except OSError:
-            return  # the peak is then that of the process so far
-
-
-def _peak_mb():
-    """Linux only."""
-    status = Path("/proc/self/status")
-    peak = status.exists() and re.search(r"VmHWM:\s*(\d+)", status.read_text())
-    return int(peak[1]) / 1000 if peak else None
 
 
 def tabulate(name, rows):

@@ -3,11 +3,23 @@
 import argparse
 
 import exact
+import graphs
+import heuristic
 from harness import warm_up
 
 SUITES = {
     suite.__name__.replace("_", "-"): suite
-    for suite in (exact.set_a, exact.set_b, exact.milp, exact.generated)
+    for suite in (
+        exact.set_a,
+        exact.set_b,
+        exact.milp,
+        exact.generated,
+        heuristic.search,
+        heuristic.large,
+        heuristic.pyvrp,
+        graphs.compiling,
+        graphs.linear_model,
+    )
 }
 
 

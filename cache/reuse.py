@@ -1,24 +1,41 @@
 """Get a problem's graph: from the cache if it is there, else by building and keeping it."""
 
 import logging
+from collections.abc import Callable
+from typing import TypeVar
 
 from ..compiler.budget import Budget
 from ..compiler.build import build_graph
 from ..compiler.graph import Graph
 from ..compiler.lowering import Lowered
-from .store import GraphStore
+from ..compiler.tandem.lowering import LoweredTandem
+from ..compiler.tandem.sorties import SortieGraph, build_sorties
+from .store import GraphStore, Stored
+
+AnyGraph = TypeVar("AnyGraph", Graph, SortieGraph)
 
 log = logging.getLogger("loadgraph")
 
 
 def obtain_graph(lowered: Lowered, budget: Budget) -> tuple[Graph, bool]:
     """The graph, and whether the cache had it."""
-    store, key = GraphStore(), lowered.key
-    if key is not None and (graph := store.load(key)) is not None:
-        return graph, True
-    graph = build_graph(lowered, budget)
+    return _reuse(Graph, lowered.key, lowered.problem.name, lambda: build_graph(lowered, budget))
+
+
+def obtain_sorties(lowered: LoweredTandem, budget: Budget) -> tuple[SortieGraph, bool]:
+    return _reuse(SortieGraph, lowered.key, lowered.problem.name, lambda: build_sorties(lowered, budget))
+
+
+def _reuse(
+    kind: type[AnyGraph], key: str | None, name: str, build: Callable[[], AnyGraph]
+) -> tuple[AnyGraph, bool]:
+    store = GraphStore()
+    if key is not None and (stored := store.load(key)) is not None:
+        return kind(key=key, **stored.tables, **stored.facts), True
+    graph = build()
     if key is None:
         log.info("This graph is not cached: its energy model has too many cases to tell whether it changed")
     else:
-        store.save(graph, lowered.problem.name)
+        facts = {field: value for field, value in vars(graph).items() if field not in ("key", *graph.tables)}
+        store.save(key, Stored(graph.tables, facts), name)
     return graph, False

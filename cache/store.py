@@ -13,18 +13,18 @@ import secrets
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import platformdirs
 import pyarrow as pa
 import xxhash
 
-from ..compiler.graph import GRAPH_FORMAT, TABLES, Graph
+from ..compiler.graph import GRAPH_FORMAT, TABLES
 from ..instances.errors import InputError
 
 DEFAULT_LIMIT_GB = 5.0
 _MANIFEST = "manifest.json"
-_OWN_FILES = (_MANIFEST, *(f"{table}.arrow" for table in TABLES))
+_OWN_FILES = (_MANIFEST, *(f"{table}.arrow" for table in (*TABLES, "sorties")))
 _ENTRY = re.compile(r"graph-([0-9a-f]{32})")
 _DRAFT = re.compile(r"\.draft-[0-9a-f]{16}")
 # Writing takes seconds, so a draft this old was left by a process that died.
@@ -35,6 +35,13 @@ log = logging.getLogger("loadgraph")
 
 class _UnusableEntryError(Exception):
     pass
+
+
+class Stored(NamedTuple):
+    """A graph of either family."""
+
+    tables: dict[str, pa.Table]
+    facts: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -62,7 +69,7 @@ class GraphStore:
     def kept_at(self, key: str | None) -> Path | None:
         return self.path_of(key) if key and os.path.isdir(self.path_of(key)) else None  # noqa: PTH112
 
-    def load(self, key: str) -> Graph | None:
+    def load(self, key: str) -> Stored | None:
         path = self.path_of(key)
         if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises without permission)
             return None
@@ -77,24 +84,23 @@ class GraphStore:
             os.utime(path)
         return graph
 
-    def save(self, graph: Graph, name: str) -> bool:
+    def save(self, key: str, graph: Stored, name: str) -> bool:
         """A cache that cannot be written only costs time, so that is a notice and no error."""
-        assert graph.key is not None
-        if sum(getattr(graph, table).nbytes for table in TABLES) > self.limit_bytes:
+        if sum(table.nbytes for table in graph.tables.values()) > self.limit_bytes:
             log.warning("The graph is larger than the cache's limit (LOADGRAPH_CACHE_GB), so it is not kept")
             return False
         draft = self._draft_path()
         try:
             draft.mkdir(parents=True)
-            _write(draft, graph, name)
-            draft.rename(self.path_of(graph.key))
+            _write(draft, key, graph, name)
+            draft.rename(self.path_of(key))
         except OSError as error:
-            if not os.path.isfile(self.path_of(graph.key) / _MANIFEST):  # noqa: PTH113 (else another won)
+            if not os.path.isfile(self.path_of(key) / _MANIFEST):  # noqa: PTH113 (else another won)
                 log.warning("The graph cannot be kept in %s (%s)", self.folder, error.strerror or error)
                 return False
         finally:
             _delete_own_files(draft)
-        self._evict(self.limit_bytes, spare=graph.key)
+        self._evict(self.limit_bytes, spare=key)
         return True
 
     def entries(self) -> list[Entry]:
@@ -103,13 +109,13 @@ class GraphStore:
         for path in self._children(_ENTRY):
             key = path.name.removeprefix("graph-")
             try:
-                name, is_current = str(_read_manifest(path, key)["name"]), True
+                manifest = _read_manifest(path, key)
+                name, files = str(manifest["name"]), 1 + len(manifest["checksums"])
             except _UnusableEntryError:
-                name, is_current = "", False
+                name, files = "", -1
             with contextlib.suppress(OSError):
                 sizes = [file.stat().st_size for file in path.iterdir() if file.name in _OWN_FILES]
-                is_whole = len(sizes) == len(_OWN_FILES)
-                entries.append(Entry(key, name, sum(sizes), path.stat().st_mtime, is_current and is_whole))
+                entries.append(Entry(key, name, sum(sizes), path.stat().st_mtime, len(sizes) == files))
         return sorted(entries, key=lambda entry: -entry.last_used)
 
     def prune(self, limit_bytes: float | None = None, unused_seconds: float | None = None) -> list[Entry]:
@@ -166,27 +172,26 @@ def _delete_own_files(folder: Path) -> None:
         folder.rmdir()
 
 
-def _write(folder: Path, graph: Graph, name: str) -> None:
+def _write(folder: Path, key: str, graph: Stored, name: str) -> None:
     checksums = {}
-    for table_name in TABLES:
-        table, path = getattr(graph, table_name), folder / f"{table_name}.arrow"
+    for table_name, table in graph.tables.items():
+        path = folder / f"{table_name}.arrow"
         with pa.OSFile(str(path), "wb") as file, pa.ipc.new_file(file, table.schema) as writer:
             writer.write_table(table)
         checksums[table_name] = _checksum_of_file(path)
     content = {
         "format": GRAPH_FORMAT,
-        "key": graph.key,
+        "key": key,
         "name": name,
-        "removed": graph.removed,
-        "r3_applied": graph.r3_applied,
+        "facts": graph.facts,
         "checksums": checksums,
     }
     (folder / _MANIFEST).write_text(json.dumps(content | {"checksum": _checksum_of(content)}, indent=2))
 
 
-def _read(folder: Path, key: str) -> Graph:
+def _read(folder: Path, key: str) -> Stored:
     manifest, tables = _read_manifest(folder, key), {}
-    for name in TABLES:
+    for name in manifest["checksums"]:
         try:
             with pa.memory_map(str(folder / f"{name}.arrow")) as file:
                 content = file.read_buffer()
@@ -195,7 +200,7 @@ def _read(folder: Path, key: str) -> Graph:
         if xxhash.xxh3_128_hexdigest(content) != manifest["checksums"][name]:
             raise _UnusableEntryError(f"is damaged ({name}.arrow fails its checksum)")
         tables[name] = pa.ipc.open_file(content).read_all()
-    return Graph(key=key, removed=manifest["removed"], r3_applied=manifest["r3_applied"], **tables)
+    return Stored(tables, manifest["facts"])
 
 
 def _is_sound(folder: Path, key: str) -> bool:

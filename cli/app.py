@@ -11,7 +11,7 @@ import typer
 from .. import __version__
 from ..compiler.budget import WORKER_NAME
 from ..instances.errors import InputError
-from . import caching, drones, graphs, planning, samples
+from . import caching, drones, graphs, planning, samples, studies
 from .terminal import ExitCode, say, show_notices
 
 app = typer.Typer(
@@ -23,9 +23,14 @@ app = typer.Typer(
 )
 app.command("solve")(planning.solve)
 app.command("check")(planning.check)
+app.command("export")(planning.export)
+app.command("init")(samples.init)
+app.command("demo")(samples.demo)
 app.command("compile")(graphs.compile_file)
 app.command("stats")(graphs.stats)
 app.command("emit")(graphs.emit)
+app.command("sweep")(studies.sweep)
+app.command("frontier")(studies.frontier)
 app.command("generate")(samples.generate)
 app.command("drones")(drones.drones)
 app.command("calibrate")(drones.calibrate)

@@ -3,17 +3,20 @@
 import time
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ..instances.errors import InputError
 from ..instances.files import require_writable, write_text
-from ..instances.reading import Settings, input_files, read_problem
+from ..instances.folders import instances_in
+from ..instances.reading import input_files, read_problem
+from ..instances.settings import Settings
 from ..solve.goal import Options
 from .groups import with_options
-from .options import AsJson, ProblemFile, compile_options, model_options, problem_options
-from .terminal import answer, progress_line
+from .options import AsJson, ProblemFile, ProblemFiles, compile_options, model_options
+from .problem_options import problem_options
+from .terminal import ExitCode, answer, finish, progress_line
 
 
 @with_options(settings=problem_options, options=compile_options)
@@ -38,16 +41,28 @@ def compile_file(file: ProblemFile, settings: Settings, options: Options, as_jso
 
 
 @with_options(settings=problem_options, options=compile_options)
-def stats(file: ProblemFile, settings: Settings, options: Options, as_json: AsJson = False) -> None:
-    """Show the size of the graph, what each rule removed, and the paper's bounds."""
-    problem = read_problem(file, settings)
+def stats(files: ProblemFiles, settings: Settings, options: Options, as_json: AsJson = False) -> None:
+    """Show a graph's size, what each rule removed, and the paper's bounds; for several, its Table 1."""
     from ..compiler.sizes import measure
-    from ..report.size_text import describe_sizes
+    from ..report.size_text import describe_sizes, describe_table_of_sizes
     from ..solve.pipeline import compile_graph
 
+    instances, rows = instances_in(files), list[dict[str, Any]]()
+    is_single = instances == files and len(files) == 1
     with progress_line() as progress:
-        sizes = measure(compile_graph(problem, options, progress), problem)
-    answer(as_json, asdict(sizes), describe_sizes(problem.name, sizes))
+        for path in instances:
+            try:
+                problem = read_problem(path, settings)
+                sizes = measure(compile_graph(problem, options, progress), problem)
+                rows.append({"instance": problem.name, **asdict(sizes)})
+            except InputError as error:
+                if is_single:
+                    raise
+                rows.append({"instance": path.stem, "error": str(error)})
+    if is_single:
+        return answer(as_json, rows[0], describe_sizes(problem.name, sizes))
+    answer(as_json, {"instances": rows}, describe_table_of_sizes(rows))
+    finish(ExitCode.BAD_INPUT if all("error" in row for row in rows) else ExitCode.PLAN)
 
 
 @with_options(settings=problem_options, options=model_options)

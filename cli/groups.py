@@ -23,7 +23,9 @@ def with_options(**groups: Command) -> Callable[[Command], Command]:
         @wraps(command)
         def expanded(**values: Any) -> Any:
             for name, group in groups.items():
-                values[name] = group(**{member: values.pop(member) for member in members[name]})
+                values[name] = group(
+                    **{member: values.pop(member, given.default) for member, given in members[name].items()}
+                )
             return command(**values)
 
         expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -31,3 +33,18 @@ def with_options(**groups: Command) -> Callable[[Command], Command]:
         return expanded
 
     return decorate
+
+
+def only(group: Command, *names: str) -> Command:
+    """The group with just these options; the rest keep their defaults."""
+
+    def narrowed(**values: Any) -> Any:
+        return group(**values)
+
+    parameters = inspect.signature(group).parameters
+    narrowed.__signature__ = inspect.Signature([parameters[name] for name in parameters if name in names])  # type: ignore[attr-defined]
+    return narrowed
+
+
+def without(group: Command, *names: str) -> Command:
+    return only(group, *(inspect.signature(group).parameters.keys() - names))

@@ -1,13 +1,19 @@
 """The commands that write files to start from."""
 
+from importlib import resources
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..instances.files import require_writable, write_text
+from ..instances.errors import InputError
+from ..instances.files import read_bytes, require_writable, write_bytes, write_text
 from ..instances.generator import generate_problem
 from ..instances.set_a import format_set_a
+from ..instances.settings import Settings
+from ..solve.goal import Options
+from .options import AsJson
+from .planning import solve
 from .terminal import say
 
 
@@ -27,3 +33,40 @@ def generate(
     require_writable(out)
     write_text(out, text)
     say(f"Wrote {out}", aside=True)
+
+
+def _copy(example: str, path: Path) -> None:
+    """A file of the user's is never replaced."""
+    content = resources.files("loadgraph.examples").joinpath(example).read_bytes()
+    if path.exists() and read_bytes(path) != content:
+        raise InputError(f"{path} exists already; remove it, or choose another place")
+    require_writable(path)
+    write_bytes(path, content)
+
+
+def init(path: Annotated[Path, typer.Argument(metavar="FILE.toml")] = Path("scenario.toml")) -> None:
+    """Write a commented scenario to fill in."""
+    _copy("template.toml", path := path / "scenario.toml" if path.is_dir() else path)
+    say(f"Wrote {path}; fill it in, then run 'loadgraph solve {path}'")
+
+
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="For the example and its plan.")] = Path(
+        "loadgraph-demo"
+    ),
+    as_json: AsJson = False,
+) -> None:
+    """Copy a made-up city's orders to a folder, solve them and draw the report."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made a folder ({error.strerror}); name another") from None
+    for name in ("orders.csv", "zones.geojson", "scenario.toml"):
+        _copy(f"city/{name}", folder / name)
+    say(
+        f"loadgraph solve {folder}/scenario.toml --out {folder}/plan.json --report {folder}/plan.html",
+        aside=True,
+    )
+    solve.__wrapped__(
+        folder / "scenario.toml", Settings(), Options(), folder / "plan.json", folder / "plan.html", as_json
+    )  # type: ignore[attr-defined]

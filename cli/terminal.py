@@ -44,15 +44,22 @@ def finish(code: ExitCode) -> None:
 
 
 class _Notices(logging.Handler):
+    """A study reads each file many times, but says each thing once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        say(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage(), aside=True)
+        if (text := record.getMessage()) not in self._said:
+            self._said.add(text)
+            say(("Warning: " if record.levelno >= logging.WARNING else "") + text, aside=True)
 
 
 def show_notices() -> None:
     log = logging.getLogger("loadgraph")
     log.setLevel(logging.INFO)
-    if not any(isinstance(handler, _Notices) for handler in log.handlers):
-        log.addHandler(_Notices())
+    log.handlers = [handler for handler in log.handlers if not isinstance(handler, _Notices)] + [_Notices()]
 
 
 @contextmanager

@@ -18,7 +18,7 @@ class GraphTooLargeError(InputError):
     def __init__(self, size: str, limit_gb: float) -> None:
         super().__init__(
             f"the graph would have {size}, over the budget of {limit_gb:g} GB; raise --max-memory, "
-            "limit --max-parcels, or use 'solve' with --method auto, which needs no whole graph"
+            "or use 'solve' with --method auto, which needs no whole graph"
         )
         self.size = size
 

@@ -45,9 +45,9 @@ def direct_is_best(problem: Problem, legs: Legs) -> bool:
     curves += [legs.rates[f"{unit}_per_span"] + legs.rates[f"{unit}_per_ramp"] for unit in ("seconds", "kwh")]
     if not all(_never_falls(curve, axis=1) for curve in curves) or legs.rates["kwh_per_ramp"].min() < 0:
         return False
-    # Straight lines keep the inequality, in a steady wind or with ramps; both together need the test.
-    is_straight = problem.distances_m is None and problem.flight_seconds is None
-    if is_straight and not (problem.wind and legs.ramp_m):
+    # Shortest ways keep the inequality. In a steady wind, only straight lines of a plane without ramps do.
+    is_shortest = problem.distances_m is None and problem.flight_seconds is None
+    if is_shortest and not (problem.wind and (legs.ramp_m or problem.origin or problem.zones)):
         return True
     if len(legs.distance) > _MOST_PLACES_TESTED:
         return False

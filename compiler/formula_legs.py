@@ -40,35 +40,6 @@ def _descends_on_power(problem: Problem) -> bool:
     return all(np.all(row) or not np.any(row) for row in idles)
 
 
-def distance_matrix(problem: Problem) -> Array:
-    if problem.distances_m is not None:
-        return problem.distances_m
-    xs, ys = np.array([(place.x, place.y) for place in problem.places], dtype=np.float64).T
-    matrix = np.empty((len(xs), len(xs)))
-    for row in range(0, len(xs), 64):  # by blocks, so that no second matrix of this size is needed
-        east, north = xs[row : row + 64, None] - xs, ys[row : row + 64, None] - ys
-        np.sqrt(east * east + north * north, out=matrix[row : row + 64])
-    return matrix
-
-
-def spans(problem: Problem, distance: Array) -> Array:
-    """The metres of air that each leg passes through: its cruise time is that over the airspeed."""
-    if problem.flight_seconds is not None:
-        return problem.flight_seconds[None] * problem.drone.speed_mps
-    if problem.wind is None:
-        return distance[None]
-    points = np.array([complex(place.x, place.y) for place in problem.places])
-    wind = complex(*problem.wind.velocity)
-    layers = np.empty((len(problem.trip_speeds_mps), *distance.shape))
-    for origin, point in enumerate(points):
-        tracks = points - point
-        # The wind in each track's own frame: along it in the real part, across it in the imaginary part.
-        relative = wind * tracks.conj() / np.where(tracks == 0, 1.0, np.abs(tracks))
-        for layer, speed in zip(layers, problem.trip_speeds_mps, strict=True):
-            layer[origin] = distance[origin] * speed / (relative.real + np.sqrt(speed**2 - relative.imag**2))
-    return layers
-
-
 def rates_by_payload(problem: Problem, payloads: Payloads) -> tuple[Array, int]:
     """RATES[speed, level], and the shift that turns a payload into its level."""
     drone, model = problem.drone, problem.drone.energy

@@ -7,11 +7,13 @@ from ..kernels.timeline import LEG_ASKED, answer_legs
 from .lowering import Lowered
 
 
-def leg_figures(lowered: Lowered, origins: Array, destinations: Array, payloads: Array) -> Array:
-    """LEG_ASKED records at the first speed. The arguments broadcast together."""
+def leg_figures(
+    lowered: Lowered, origins: Array, destinations: Array, payloads: Array, speed: int = 0
+) -> Array:
+    """LEG_ASKED records. The arguments broadcast together."""
     asked = np.zeros(np.broadcast_shapes(origins.shape, destinations.shape, payloads.shape), LEG_ASKED)
     asked["origin"], asked["destination"], asked["payload"] = origins, destinations, payloads
-    answer_legs(lowered.physics, asked.reshape(-1))
+    answer_legs(lowered.physics, asked.reshape(-1), speed)
     lowered.raise_model_failure()
     return asked
 

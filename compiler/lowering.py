@@ -8,6 +8,7 @@ import numpy as np
 from ..instances.energy import ramp_length_m
 from ..instances.fingerprint import fingerprint, is_self_describing
 from ..instances.problem import Problem, Waiting
+from ..kernels.callback import Callback
 from ..kernels.jit import Array
 from ..kernels.legs import FROM_CALLBACK, FROM_RATES, FROM_TABLE, KWH, PLACE, RATES, Legs
 from ..kernels.suffix import Physics
@@ -15,6 +16,7 @@ from . import floors, formula_legs, opaque_legs
 from .budget import Budget
 from .graph import GRAPH_FORMAT
 from .payloads import Payloads
+from .ways import measure_legs
 
 # Rounding must not refuse a trip that needs exactly the battery. The checker allows far more.
 _BATTERY_SLACK = 1e-9
@@ -26,7 +28,7 @@ class Lowered:
     problem: Problem
     payloads: Payloads
     physics: Physics
-    callback: opaque_legs.LegCallback | None
+    callback: Callback | None
 
     def raise_model_failure(self) -> None:
         """Call after kernels ran: what they returned means nothing if the energy model failed in them."""
@@ -43,6 +45,11 @@ class Lowered:
             digest.update(self.physics.legs.table.data)
         return digest.hexdigest()[:32]
 
+    @property
+    def least_kwh_home(self) -> Array:
+        """From each place, by any way and with any payload."""
+        return floors.shortest_from_depot(floors.least_legs(self.physics.legs, 0)[1].T)
+
     def restricted_to(self, places: Array) -> "Lowered":
         """The same physics for some places only, the depot first, to sample the size of the graph."""
         legs, rows, columns = self.physics.legs, places[:, None], places[None, :]
@@ -51,7 +58,7 @@ class Lowered:
             legs = legs._replace(span=np.ascontiguousarray(legs.span[:, rows, columns]))
         elif legs.source == FROM_TABLE:
             legs = legs._replace(table=np.ascontiguousarray(legs.table[:, :, rows, columns]))
-        callback = self.callback and opaque_legs.LegCallback(self.problem, self.payloads, places.tolist())
+        callback = self.callback and opaque_legs.leg_callback(self.problem, self.payloads, places.tolist())
         physics = self.physics._replace(
             legs=legs._replace(callback=callback.address if callback else 0),
             places=self.physics.places[places],
@@ -91,10 +98,8 @@ def lower(problem: Problem, budget: Budget) -> Lowered:
     return Lowered(problem, payloads, physics, callback)
 
 
-def _legs(
-    problem: Problem, payloads: Payloads, budget: Budget
-) -> tuple[Legs, opaque_legs.LegCallback | None]:
-    distance = formula_legs.distance_matrix(problem)
+def _legs(problem: Problem, payloads: Payloads, budget: Budget) -> tuple[Legs, Callback | None]:
+    distance, spans = measure_legs(problem, budget)
     legs = Legs(
         source=FROM_RATES,
         distance=distance,
@@ -108,10 +113,10 @@ def _legs(
     )
     if formula_legs.has_rates(problem, payloads):
         rates, shift = formula_legs.rates_by_payload(problem, payloads)
-        return legs._replace(span=formula_legs.spans(problem, distance), rates=rates, level_shift=shift), None
+        return legs._replace(span=spans, rates=rates, level_shift=shift), None
     if tabulated := opaque_legs.tabulate(problem, payloads, budget):
         return legs._replace(source=FROM_TABLE, table=tabulated[0], table_payloads=tabulated[1]), None
-    callback = opaque_legs.LegCallback(problem, payloads, range(len(distance)))
+    callback = opaque_legs.leg_callback(problem, payloads, range(len(distance)))
     return legs._replace(source=FROM_CALLBACK, callback=callback.address), callback
 
 

@@ -1,6 +1,5 @@
 """Legs that no rates describe, such as a black box's: tabulated if few, else asked for one by one."""
 
-import ctypes
 import math
 from collections.abc import Sequence
 from functools import lru_cache
@@ -12,14 +11,13 @@ from ..instances.energy import PowerModel
 from ..instances.errors import InputError
 from ..instances.flight import Flight
 from ..instances.problem import Problem
+from ..kernels.callback import Callback
 from ..kernels.jit import Array
 from ..kernels.legs import KWH, SECONDS
 from .budget import Budget
 from .payloads import Payloads
 
 MOST_TABULATED_LEGS = 1_000_000
-
-_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_int64] * 5)
 
 
 def figures(
@@ -83,25 +81,14 @@ def _fill_at_once(
     return True
 
 
-class LegCallback:
-    """Answers the kernels from Python. An error cannot pass through them, so it waits in `failure`."""
+def leg_callback(problem: Problem, payloads: Payloads, places: Sequence[int]) -> Callback:
+    """Answers the kernels from Python."""
+    flight, speeds = Flight(problem), problem.trip_speeds_mps
 
-    def __init__(self, problem: Problem, payloads: Payloads, places: Sequence[int]) -> None:
-        self.failure: BaseException | None = None
-        flight, speeds = Flight(problem), problem.trip_speeds_mps
+    @lru_cache(maxsize=1 << 19)
+    def known(speed: int, payload: int, origin: int, destination: int) -> tuple[float, float]:
+        return figures(
+            flight, places[origin], places[destination], float(payloads.kg(payload)), speeds[speed]
+        )
 
-        @lru_cache(maxsize=1 << 19)
-        def known(speed: int, payload: int, origin: int, destination: int) -> tuple[float, float]:
-            kg = float(payloads.kg(payload))
-            return figures(flight, places[origin], places[destination], kg, speeds[speed])
-
-        def answer(speed: int, payload: int, origin: int, destination: int, figure: int) -> float:
-            if self.failure is None:
-                try:
-                    return known(speed, payload, origin, destination)[figure]
-                except BaseException as error:
-                    self.failure = error
-            return 1e30
-
-        self._function = _CALLBACK(answer)
-        self.address = ctypes.cast(self._function, ctypes.c_void_p).value or 0
+    return Callback(lambda *leg_and_figure: known(*leg_and_figure[:4])[leg_and_figure[4]], after_failure=1e30)

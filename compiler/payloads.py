@@ -50,7 +50,8 @@ class Payloads:
         """Every payload that some orders add up to, or None if there are more than `at_most`."""
         sums = np.zeros(1, dtype=np.int64)
         for weight in self.weights[1:]:
-            sums = np.union1d(sums, sums[sums <= self.capacity - weight] + weight)
+            others = sums if self.most_parcels > 1 else sums[:1]
+            sums = np.union1d(sums, others[others <= self.capacity - weight] + weight)
             if len(sums) > at_most:
                 return None
         return sums

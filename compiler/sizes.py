@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import polars as pl
 
 from ..instances.problem import Problem
+from ..instances.tandem.problem import Tandem
 from .graph import Graph
 from .payloads import Payloads
+from .tandem.sorties import SortieGraph
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,20 @@ class GraphSizes:
     r3_applied: bool
 
 
-def measure(graph: Graph, problem: Problem) -> GraphSizes:
+@dataclass(frozen=True)
+class SortieSizes:
+    orders: int
+    feasible: int
+    sorties: int
+    """Those left after the dominance of speeds."""
+    by_speed: list[dict[str, float]]
+
+
+def measure(graph: Graph | SortieGraph, problem: Problem | Tandem) -> GraphSizes | SortieSizes:
+    if isinstance(graph, SortieGraph):
+        feasible = sum(row["feasible"] for row in graph.by_speed)
+        return SortieSizes(len(problem.orders), feasible, len(graph.sorties), graph.by_speed)
+    assert isinstance(problem, Problem)
     loads = pl.DataFrame(graph.loads).select(size=pl.col("requests").list.len())
     trips = pl.DataFrame(graph.trips).select("speed_mps", size=pl.col("stops").list.len())
     by_size = (

@@ -13,3 +13,10 @@ class Cover(StrEnum):
 
     ARCS = "arcs"
     LOADS = "loads"
+
+
+class Formulation(StrEnum):
+    """Özel's two formulations for branch-and-cut."""
+
+    DIRECTED = "directed"
+    UNDIRECTED = "undirected"

@@ -13,7 +13,7 @@ from ortools.sat.python import cp_model
 from ..compiler.budget import Budget
 from ..kernels.jit import Array
 from .interruptible import run_until_spent
-from .linear import LinearModel, Solution
+from .linear import Hint, LinearModel, Solution
 
 _TICKS_PER_MAGNITUDE = 1e9
 # Where a row mixes units, its largest coefficient on a continuous column becomes this.
@@ -32,7 +32,7 @@ def new_solver(budget: Budget, seed: int) -> Any:
     return solver
 
 
-def solve(model: LinearModel, budget: Budget, gap: float, seed: int) -> Solution:
+def solve(model: LinearModel, budget: Budget, gap: float, seed: int, hint: Hint | None = None) -> Solution:
     ticks = np.where(model.is_integer, 1.0, _TICKS_PER_MAGNITUDE / model.magnitude)
     lower, upper = (_floor(bounds * ticks) for bounds in (model.lower, model.upper))
     integer_model = cp_model.CpModel()
@@ -49,6 +49,9 @@ def solve(model: LinearModel, budget: Budget, gap: float, seed: int) -> Solution
     charged = np.flatnonzero(cost)
     proto.objective.vars.extend(charged.tolist())
     proto.objective.coeffs.extend(_floor(cost[charged] * scale).tolist())
+    if hint:
+        proto.solution_hint.vars.extend(hint.columns.tolist())
+        proto.solution_hint.values.extend(hint.values.astype(np.int64).tolist())
     budget.check()
     solver = new_solver(budget, seed)
     solver.parameters.relative_gap_limit = gap

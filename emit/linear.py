@@ -51,6 +51,13 @@ class Cut(NamedTuple):
     upper: float
 
 
+class Hint(NamedTuple):
+    """Values of some integer columns in a known solution."""
+
+    columns: Array
+    values: Array
+
+
 class ModelBuilder:
     def __init__(self) -> None:
         self._columns: list[tuple[Array, ...]] = []

@@ -17,14 +17,19 @@ from ortools.util.python.solve_interrupter import SolveInterrupter
 from ..compiler.budget import Budget
 from ..kernels.jit import Array
 from .interruptible import run_until_spent
-from .linear import Cut, LinearModel, Solution
+from .linear import Cut, Hint, LinearModel, Solution
 
 Separator = Callable[[Array, bool], list[Cut]]
 """Gets values, and whether they are integral. Integral ones that it returns no cut for are a solution."""
 
 
 def solve(
-    model: LinearModel, budget: Budget, gap: float, seed: int, separate: Separator | None = None
+    model: LinearModel,
+    budget: Budget,
+    gap: float,
+    seed: int,
+    separate: Separator | None = None,
+    hint: Hint | None = None,
 ) -> Solution:
     parameters = parameters_pb2.SolveParametersProto(
         relative_gap_tolerance=gap, absolute_gap_tolerance=0.0, random_seed=seed % 2**30
@@ -38,6 +43,11 @@ def solve(
         registration = callback_pb2.CallbackRegistrationProto(
             request_registration=events, add_lazy_constraints=True, add_cuts=True
         )
+    hints = model_parameters_pb2.ModelSolveParametersProto()
+    if hint:
+        known, ranked = hints.solution_hints.add().variable_values, np.argsort(hint.columns)
+        known.ids.extend(hint.columns[ranked].tolist())
+        known.values.extend(hint.values[ranked].tolist())
     _silence_false_errors()
     proto, interrupter = _to_proto(model), SolveInterrupter()
     budget.check()
@@ -49,7 +59,7 @@ def solve(
             parameters_pb2.SOLVER_TYPE_GSCIP,
             parameters_pb2.SolverInitializerProto(),
             parameters,
-            model_parameters_pb2.ModelSolveParametersProto(),
+            hints,
             None,
             registration,
             separate and (lambda data: _answer(data, separate)),

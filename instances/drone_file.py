@@ -1,6 +1,5 @@
 """Drones as TOML files. The presets are such files too; docs/drones.md describes the keys."""
 
-import tomllib
 from dataclasses import MISSING, fields
 from difflib import get_close_matches
 from os import PathLike
@@ -9,8 +8,8 @@ from typing import Any
 
 from .drone import Drone, EnergyModel
 from .energy import Convex, Kirschstein, Linear, Stolaroff
-from .errors import InputError, located, require_count
-from .files import read_text
+from .errors import InputError, located
+from .files import read_toml
 from .model_files import is_model_file, load_model_file
 
 DRONE_FORMAT = 1
@@ -45,17 +44,7 @@ def load_drone(name: str | PathLike[str], energy: str | None = None) -> Drone:
 
 
 def read_drone_document(path: Path) -> dict[str, Any]:
-    text = read_text(path)
-    with located(path):
-        try:
-            document = tomllib.loads(text.replace("\u00a0", " "))
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"not valid TOML: {error}") from None
-        version = document.get("format", DRONE_FORMAT)
-        require_count("format", version)
-        if version > DRONE_FORMAT:
-            raise InputError(f"format is {version}; this version reads up to {DRONE_FORMAT}, so upgrade it")
-        return document
+    return read_toml(path, DRONE_FORMAT)
 
 
 def find_drone(name: str) -> Path:

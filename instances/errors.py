@@ -46,6 +46,12 @@ def require_positive(name: str, value: object) -> None:
         raise InputError(f"{name} is {value}; give a number above zero")
 
 
+def require_limit(name: str, value: object) -> None:
+    """Infinity is no limit."""
+    if value != math.inf:
+        require_not_negative(name, value)
+
+
 def require_count(name: str, value: object, least: int = 1) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} is {value!r}; give a whole number, {least} or more")

@@ -1,12 +1,17 @@
-"""The one place where text comes from disk and goes to it."""
+"""The one place where files are read, decoded and written."""
 
 import codecs
+import json
+import logging
 import os
+import re
 import secrets
+import tomllib
 import unicodedata
 from pathlib import Path
+from typing import Any
 
-from .errors import InputError
+from .errors import InputError, located, require_count
 
 MAX_FILE_BYTES = 512 * 2**20
 
@@ -17,9 +22,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+log = logging.getLogger("loadgraph")
 
-def read_text(path: Path) -> str:
-    """The file's text, whatever its encoding and line ends."""
+
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
@@ -33,9 +39,22 @@ def read_text(path: Path) -> str:
         raise InputError(
             f"{path}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB; is it the right file?"
         )
+    return data
+
+
+def read_text(path: Path) -> str:
+    return decode_text(path, read_bytes(path))
+
+
+def decode_text(path: Path, data: bytes, encoding: str | None = None) -> str:
+    """The file's text, whatever its encoding and line ends."""
     try:
-        text = _decode(data)
+        text = data.decode(encoding) if encoding else _decode(path, data)
+    except LookupError:
+        raise InputError(f"--encoding is {encoding!r}; give a name such as utf-8, cp1252 or cp1251") from None
     except UnicodeError:
+        if encoding:
+            raise InputError(f"{path}: this is not {encoding} text; give another --encoding") from None
         text = "\0"
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file, or it is damaged; save it as UTF-8 text")
@@ -45,7 +64,7 @@ def read_text(path: Path) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _decode(data: bytes) -> str:
+def _decode(path: Path, data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -55,7 +74,44 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
+        if b"\0" not in data:
+            log.info(
+                "%s is not UTF-8, so it is read as Windows-1252; for order lists, --encoding sets another",
+                path,
+            )
         return data.decode("cp1252", errors="replace")
+
+
+def read_json(path: Path, remedy: str) -> Any:
+    return parse_json(path, read_text(path), remedy)
+
+
+def parse_json(path: Path, text: str, remedy: str) -> Any:
+    try:
+        return json.loads(
+            text.replace("\u00a0", " ") if re.search(r"^\s*\u00a0", text, re.MULTILINE) else text
+        )
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}: line {error.lineno}: not valid JSON ({error.msg}); {remedy}") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path}: not valid JSON; {remedy}") from None
+
+
+def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
+    text = read_text(path)
+    with located(path):
+        try:
+            document = tomllib.loads(text.replace("\u00a0", " "))
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"not valid TOML: {error}") from None
+        require_format(document, newest_format)
+        return document
+
+
+def require_format(document: dict[str, Any], newest: int) -> None:
+    require_count("format", version := document.get("format", 1))
+    if version > newest:
+        raise InputError(f"format is {version}, but this version reads up to {newest}; upgrade loadgraph")
 
 
 def require_writable(path: Path, inputs: tuple[Path, ...] = ()) -> None:
@@ -71,15 +127,19 @@ def require_writable(path: Path, inputs: tuple[Path, ...] = ()) -> None:
 
 
 def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode("utf-8", errors="backslashreplace"))
+
+
+def write_bytes(path: Path, data: bytes) -> None:
     """Write all of it or leave the old file as it was."""
     try:
         if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-            path.write_text(text, encoding="utf-8")
+            path.write_bytes(data)
             return
         target = path.resolve()
         draft = target.with_name(f".loadgraph-{secrets.token_hex(4)}.tmp")
         try:
-            draft.write_text(text, encoding="utf-8")
+            draft.write_bytes(data)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

@@ -2,8 +2,10 @@
 
 import hashlib
 from dataclasses import astuple, is_dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .black_box import MeasuredPower
 from .energy import Convex, Kirschstein, Linear, Stolaroff
@@ -26,10 +28,16 @@ def fingerprint(problem: Problem) -> str:
         (type(model).__name__, astuple(model)) if described else "user's code",  # type: ignore[call-overload]
         (problem.waiting.value, drone.ground_watts if problem.waiting is Waiting.GROUND else None),
         (problem.max_parcels, problem.trip_speeds_mps, problem.wind and astuple(problem.wind)),
+        problem.origin and astuple(problem.origin),
+        [(zone.outline, zone.holes, problem.zone_margin_m) for zone in problem.zones],
     )
+    return digest_of(content, problem.distances_m, problem.flight_seconds)
+
+
+def digest_of(content: object, *arrays: NDArray[Any] | None) -> str:
     digest = hashlib.sha256(repr(_spelled_one_way(content)).encode())
-    for matrix in (problem.distances_m, problem.flight_seconds):
-        digest.update(b"none" if matrix is None else np.add(matrix, 0.0).data)
+    for array in arrays:
+        digest.update(b"none" if array is None else np.ascontiguousarray(array + 0.0).data)
     return digest.hexdigest()[:32]
 
 

@@ -2,10 +2,15 @@
 
 import math
 from functools import lru_cache
+from itertools import pairwise
 
 from .black_box import Leg, ask_black_box
 from .energy import JOULES_PER_KWH, RAMP_ANGLE, PowerModel, ramp_length_m
+from .geography import straight_m
 from .problem import Problem, Waiting
+from .zones import NO_WAY_M
+
+Point = tuple[float, float]
 
 
 class Flight:
@@ -16,12 +21,37 @@ class Flight:
         self._ids = [place.id for place in problem.places]
         self._points = [(place.x, place.y) for place in problem.places]
         self._watts = lru_cache(maxsize=1 << 16)(self._compute_watts)
+        self._stretches = lru_cache(maxsize=1 << 16)(self._find_stretches)
         self._is_formula = isinstance(problem.drone.energy, PowerModel)
 
+    def way(self, origin: int, destination: int) -> list[Point] | None:
+        """The points of a leg, its ends included; None if no-fly zones leave no way."""
+        airspace = self.problem.airspace
+        corners = airspace.way(origin, destination) if airspace else ()
+        if corners is None:
+            return None
+        bends = [(x, y) for x, y in airspace.corners[list(corners)].tolist()] if airspace else []
+        return [self._points[origin], *bends, self._points[destination]]
+
     def distance_m(self, origin: int, destination: int) -> float:
-        if self.problem.distances_m is not None:
-            return float(self.problem.distances_m[origin, destination])
-        return math.dist(self._points[origin], self._points[destination])
+        return sum(metres for _, metres in self._stretches(origin, destination))
+
+    def _find_stretches(self, origin: int, destination: int) -> list[tuple[float | None, float]]:
+        """The bearing and length of each straight part. A part that goes nowhere has no bearing."""
+        problem, points = self.problem, self.way(origin, destination)
+        if points is None:
+            return [(None, NO_WAY_M)]
+        if problem.distances_m is not None:
+            lengths = [float(problem.distances_m[origin, destination])]
+        elif problem.origin is not None:
+            lengths = straight_m(problem.origin, points[:-1], points[1:]).tolist()
+        else:
+            lengths = [math.dist(start, end) for start, end in pairwise(points)]
+        bearings = [
+            None if start == end else math.atan2(end[0] - start[0], end[1] - start[1])
+            for start, end in pairwise(points)
+        ]
+        return list(zip(bearings, lengths, strict=True))
 
     def leg(self, origin: int, destination: int, payload_kg: float, speed_mps: float) -> tuple[float, float]:
         """Seconds and kWh, take-off and landing included."""
@@ -52,6 +82,9 @@ class Flight:
             return 0.0
         if self.problem.waiting is Waiting.GROUND:
             return (self.problem.drone.ground_watts or 0.0) / JOULES_PER_KWH
+        return self.hover_kwh_per_second(place, payload_kg)
+
+    def hover_kwh_per_second(self, place: int, payload_kg: float) -> float:
         if self._is_formula:
             return self._watts(payload_kg, 0.0, 0.0) / JOULES_PER_KWH
         return self._ask(self.describe(place, place, 1.0, 0.0), payload_kg)
@@ -77,11 +110,12 @@ class Flight:
             return float(problem.flight_seconds[origin, destination]) * problem.drone.speed_mps / airspeed
         if problem.wind is None:
             return distance / airspeed
-        (from_x, from_y), (to_x, to_y) = self._points[origin], self._points[destination]
-        if (from_x, from_y) == (to_x, to_y):
-            return distance / airspeed
-        # The drone holds its airspeed and turns into the crosswind to stay on its track.
-        off_wind = math.atan2(to_x - from_x, to_y - from_y) - math.radians(problem.wind.from_degrees)
-        headwind = problem.wind.speed_mps * math.cos(off_wind)
-        crosswind = problem.wind.speed_mps * math.sin(off_wind)
-        return distance / (math.sqrt(airspeed**2 - crosswind**2) - headwind)
+        seconds = 0.0
+        for bearing, metres in self._stretches(origin, destination):
+            # The drone holds its airspeed and turns into the crosswind to stay on its track.
+            off_wind = (bearing or 0.0) - math.radians(problem.wind.from_degrees)
+            wind = 0.0 if bearing is None else problem.wind.speed_mps
+            seconds += metres / (
+                math.sqrt(airspeed**2 - (wind * math.sin(off_wind)) ** 2) - wind * math.cos(off_wind)
+            )
+        return seconds

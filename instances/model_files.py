@@ -45,6 +45,7 @@ def _load_function(path: Path, name: str) -> EnergyFunction:
         raise InputError(f"{path}: running it raised {error!r}; mend the file") from error
     finally:
         sys.path.remove(folder)
+        del sys.modules[module.__name__]  # so that a sweep sends the function itself, not its name
     function: EnergyFunction | None = getattr(module, name, None)
     if not callable(function):
         raise InputError(

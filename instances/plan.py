@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from .errors import require_not_negative
 from .problem import Prices
 
 
@@ -57,6 +58,59 @@ class Trip:
 
 
 @dataclass(frozen=True)
+class TruckPrices:
+    """What a truck with drones costs. A truck stands whenever it is out and not driving."""
+
+    per_metre: float = 0.0
+    per_second_driving: float = 0.0
+    per_second_standing: float = 0.0
+    per_second_airborne: float = 0.0
+    per_kwh: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name, price in vars(self).items():
+            require_not_negative(f"the price {name.replace('_', ' ')}", price)
+
+
+@dataclass(frozen=True)
+class Halt:
+    """A truck at a customer or the depot."""
+
+    id: str
+    arrive: float
+    depart: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sortie:
+    """A drone's flight from one halt, through an order, to another. Figures may be None, as in `Stop`."""
+
+    drone: int
+    launch: str
+    id: str
+    landing: str
+    depart: float
+    speed_mps: float | None = None
+    deliver: float | None = None
+    arrive: float | None = None
+    """At the place of landing, where it may wait for the truck."""
+    landed: float | None = None
+    energy_kwh: float | None = None
+    battery_kwh: float | None = None
+    """Left on landing."""
+
+
+@dataclass(frozen=True)
+class Tour:
+    """One truck's day. Its first and last halts are the depot."""
+
+    truck: int
+    stops: tuple[Halt, ...]
+    sorties: tuple[Sortie, ...] = ()
+    distance: float | None = None
+
+
+@dataclass(frozen=True)
 class Unserved:
     id: str
     reason: str
@@ -66,12 +120,20 @@ class Unserved:
 class Plan:
     status: Status
     trips: tuple[Trip, ...] = ()
+    trucks: tuple[Tour, ...] = ()
     objective: float | None = None
     bound: float | None = None
     """No plan has a smaller objective. None when nothing is proven."""
     minimised: Objective = Objective.TOTAL
     prices: Prices = field(default_factory=Prices)
+    truck_prices: TruckPrices | None = None
+    truck_only: float | None = None
+    """The objective of the best tour found without drones."""
     unserved: tuple[Unserved, ...] = ()
+    conflict: tuple[str, ...] = ()
+    """Orders that are proven too much for the fleet, even with no others."""
+    fewest_drones: int | None = None
+    """The smallest fleet found to do; for trucks, the drones that the busiest one needs."""
     explanation: str | None = None
     """Why there is no plan."""
     method: str | None = None
@@ -80,6 +142,11 @@ class Plan:
     seconds: dict[str, float] = field(default_factory=dict)
     fingerprint: str | None = None
     """Identifies the orders and physics that the figures were computed for."""
+
+    @property
+    def served(self) -> list[str]:
+        flown = [stop.id for trip in self.trips for stop in trip.stops]
+        return flown + [visit.id for tour in self.trucks for visit in (*tour.stops[1:-1], *tour.sorties)]  # type: ignore[attr-defined]
 
     @property
     def gap(self) -> float | None:

@@ -1,17 +1,20 @@
 """Plans as JSON. docs/formats.md describes the fields."""
 
 import json
+from collections.abc import Callable
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from .errors import InputError, located, require_choice, require_count, require_finite
-from .files import read_text, write_text
-from .plan import Objective, Plan, Status, Stop, Trip, Unserved
+from .errors import InputError, located, require_choice, require_finite
+from .files import read_json, require_format, write_text
+from .plan import Halt, Objective, Plan, Sortie, Status, Stop, Tour, Trip, TruckPrices, Unserved
 from .problem import Prices
 
 PLAN_FORMAT = 1
+
+Item = TypeVar("Item")
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:
@@ -29,6 +32,8 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         "seconds": plan.seconds,
         "fingerprint": plan.fingerprint,
         "explanation": plan.explanation,
+        "conflict": list(plan.conflict),
+        "fewest_drones": plan.fewest_drones,
         "unserved": [asdict(order) for order in plan.unserved],
         "trips": [
             {
@@ -42,6 +47,14 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
             }
             for trip in plan.trips
         ],
+    } | (_truck_fields(plan) if plan.truck_prices or plan.trucks else {})
+
+
+def _truck_fields(plan: Plan) -> dict[str, Any]:
+    return {
+        "truck_prices": plan.truck_prices and asdict(plan.truck_prices),
+        "truck_only": plan.truck_only,
+        "trucks": [asdict(tour) for tour in plan.trucks],
     }
 
 
@@ -52,43 +65,33 @@ def write_plan(plan: Plan, path: str | PathLike[str]) -> None:
 
 def read_plan(path: str | PathLike[str]) -> Plan:
     """Open a saved plan. Only `trips` is needed, each with `drone`, `depart` and the ids of its `stops`."""
-    text = read_text(Path(path))
+    document = read_json(Path(path), "give a plan saved by 'solve --out'")
     with located(path):
-        try:
-            document = json.loads(text)
-        except json.JSONDecodeError as error:
-            raise InputError(
-                f"line {error.lineno}: not valid JSON ({error.msg}); give a plan saved by 'solve --out'"
-            ) from None
-        except (RecursionError, ValueError):
-            raise InputError("not a plan; give one saved by 'solve --out'") from None
         return _parse_plan(_typed("the plan", document, dict))
 
 
 def _parse_plan(fields: dict[str, Any]) -> Plan:
-    version = fields.get("format", PLAN_FORMAT)
-    require_count("format", version)
-    if version > PLAN_FORMAT:
-        raise InputError(
-            f"format is {version}, but this version reads up to {PLAN_FORMAT}; upgrade loadgraph"
-        )
+    require_format(fields, PLAN_FORMAT)
     prices = _typed("prices", fields.get("prices", {}), dict)
     seconds = _typed("seconds", fields.get("seconds", {}), dict)
-    unserved = [
-        _typed("unserved", order, dict) for order in _typed("unserved", fields.get("unserved", []), list)
-    ]
-    trips = []
-    for number, trip in enumerate(_typed("trips", fields.get("trips"), list), start=1):
-        with located(f"trip {number}"):
-            trips.append(_parse_trip(_typed("the trip", trip, dict)))
+    truck_prices = _typed("truck_prices", fields.get("truck_prices") or {}, dict)
+    if "trucks" not in fields:
+        _typed("trips", fields.get("trips"), list)
     return Plan(
         status=require_choice("status", fields.get("status", "feasible"), Status),
-        trips=tuple(trips),
+        trips=_each(fields, "trips", _parse_trip),
+        trucks=_each(fields, "trucks", _parse_tour),
         objective=_figure(fields, "objective"),
         bound=_figure(fields, "bound"),
         minimised=require_choice("minimised", fields.get("minimised", "total"), Objective),
         prices=Prices(**{name: prices[name] for name in ("per_metre", "per_kwh") if name in prices}),
-        unserved=tuple(Unserved(_id(order), _text(order, "reason") or "") for order in unserved),
+        unserved=_each(fields, "unserved", lambda order: Unserved(_id(order), _text(order, "reason") or "")),
+        conflict=tuple(_id({"id": name}) for name in _typed("conflict", fields.get("conflict", []), list)),
+        fewest_drones=None if fields.get("fewest_drones") is None else _whole(fields, "fewest_drones"),
+        truck_prices=TruckPrices(**{name: truck_prices.get(name, 0.0) for name in vars(TruckPrices())})
+        if truck_prices
+        else None,
+        truck_only=_figure(fields, "truck_only"),
         explanation=_text(fields, "explanation"),
         method=_text(fields, "method"),
         interrupted=_typed("interrupted", fields.get("interrupted", False), bool),
@@ -98,19 +101,57 @@ def _parse_plan(fields: dict[str, Any]) -> Plan:
     )
 
 
-def _parse_trip(fields: dict[str, Any]) -> Trip:
-    stops = [_typed("a stop", stop, dict) for stop in _typed("stops", fields.get("stops"), list)]
-    drone = require_finite("drone", fields.get("drone"))
-    if not drone.is_integer():
-        raise InputError(f"drone is {drone}; give a whole number")
-    return Trip(
-        drone=int(drone),
+def _each(fields: dict[str, Any], name: str, parse: Callable[[dict[str, Any]], Item]) -> tuple[Item, ...]:
+    items = []
+    for number, item in enumerate(_typed(name, fields.get(name, []), list), start=1):
+        with located(f"{name.removesuffix('s')} {number}"):
+            items.append(parse(_typed("it", item, dict)))
+    return tuple(items)
+
+
+def _whole(fields: dict[str, Any], name: str) -> int:
+    value = require_finite(name, fields.get(name))
+    if not value.is_integer():
+        raise InputError(f"{name} is {value}; give a whole number")
+    return int(value)
+
+
+def _parse_tour(fields: dict[str, Any]) -> Tour:
+    return Tour(
+        truck=_whole(fields, "truck"),
+        stops=_each(
+            fields,
+            "stops",
+            lambda halt: Halt(
+                _id(halt), *(require_finite(name, halt.get(name)) for name in ("arrive", "depart"))
+            ),
+        ),
+        sorties=_each(fields, "sorties", _parse_sortie),
+        distance=_figure(fields, "distance"),
+    )
+
+
+def _parse_sortie(fields: dict[str, Any]) -> Sortie:
+    return Sortie(
+        drone=_whole(fields, "drone"),
+        launch=_id(fields, "launch"),
+        id=_id(fields),
+        landing=_id(fields, "landing"),
         depart=require_finite("depart", fields.get("depart")),
-        stops=tuple(
-            Stop(
-                _id(stop), *(_figure(stop, name) for name in ("arrive", "start", "payload_kg", "battery_kwh"))
-            )
-            for stop in stops
+        **{
+            name: _figure(fields, name)
+            for name in ("speed_mps", "deliver", "arrive", "landed", "energy_kwh", "battery_kwh")
+        },
+    )
+
+
+def _parse_trip(fields: dict[str, Any]) -> Trip:
+    figures = ("arrive", "start", "payload_kg", "battery_kwh")
+    return Trip(
+        drone=_whole(fields, "drone"),
+        depart=require_finite("depart", fields.get("depart")),
+        stops=_each(
+            fields, "stops", lambda stop: Stop(_id(stop), *(_figure(stop, name) for name in figures))
         ),
         returns=_figure(fields, "return"),
         distance=_figure(fields, "distance"),
@@ -139,6 +180,6 @@ def _text(fields: dict[str, Any], name: str) -> str | None:
     return None if fields.get(name) is None else str(_typed(name, fields[name], str))
 
 
-def _id(fields: dict[str, Any]) -> str:
-    value = fields.get("id")
-    return str(value if type(value) is int else _typed("id", value, str))
+def _id(fields: dict[str, Any], name: str = "id") -> str:
+    value = fields.get(name)
+    return str(value if type(value) is int else _typed(name, value, str))

@@ -1,12 +1,16 @@
 """The depot-drone routing problem. Lengths are metres, times seconds, weights kilograms."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .clock import Clock
 from .drone import Drone
 from .errors import (
     LARGEST_NUMBER,
@@ -17,6 +21,11 @@ from .errors import (
     require_not_negative,
     require_positive,
 )
+from .geography import Origin
+from .zones import Zone
+
+if TYPE_CHECKING:
+    from .airspace import Airspace
 
 # The distance matrix of this many orders takes 0.8 GB.
 MAX_ORDERS = 10_000
@@ -64,11 +73,14 @@ class Order(Place):
 
     weight_kg: float
     service_seconds: float = 0.0
+    priority: float = 0.0
+    """When not all can be served, one order outweighs any number of lower priority."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_not_negative("the weight", self.weight_kg)
         require_not_negative("the service time", self.service_seconds)
+        require_finite("the priority", self.priority)
 
 
 @dataclass(frozen=True)
@@ -105,6 +117,8 @@ class Problem:
     drone: Drone
     drones: int
     name: str = "problem"
+    fewest_drones: bool = False
+    """Use as few drones as will do; `drones` is then the most."""
     prices: Prices = field(default_factory=Prices)
     waiting: Waiting = Waiting.FREE
     swap_seconds: float = 0.0
@@ -117,6 +131,11 @@ class Problem:
     """From row to column, the depot first and then the orders; by default straight lines."""
     flight_seconds: NDArray[np.float64] | None = None
     """Likewise, for the empty drone at its own speed; by default distance over speed."""
+    origin: Origin | None = None
+    """Puts the plane on Earth: distances are then geodesic."""
+    zones: tuple[Zone, ...] = ()
+    zone_margin_m: float = 0.0
+    clock: Clock | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "orders", tuple(self.orders))
@@ -134,11 +153,12 @@ class Problem:
             )
         self._check_orders()
         self._check_wind()
+        self._check_zones()
         for name in ("distances_m", "flight_seconds"):
             if getattr(self, name) is not None:
-                object.__setattr__(self, name, self._checked_matrix(name))
+                object.__setattr__(self, name, checked_matrix(name, getattr(self, name), self.places))
 
-    @property
+    @cached_property
     def places(self) -> tuple[Place, ...]:
         """The depot, then the orders: the numbering of matrices and graph tables."""
         return (self.depot, *self.orders)
@@ -146,6 +166,38 @@ class Problem:
     @property
     def trip_speeds_mps(self) -> tuple[float, ...]:
         return self.speeds_mps or (float(self.drone.speed_mps),)
+
+    @cached_property
+    def points(self) -> NDArray[np.float64]:
+        """[place, x or y]."""
+        return np.array([(place.x, place.y) for place in self.places], dtype=np.float64)
+
+    @cached_property
+    def airspace(self) -> "Airspace | None":
+        if not self.zones:
+            return None
+        from .airspace import Airspace
+
+        return Airspace(self.zones, self.zone_margin_m, self.points, self.origin)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "airspace"}
+
+    def with_orders(self, places: Sequence[int]) -> "Problem":
+        """Only these orders, numbered as in `places`."""
+        kept = np.ix_([0, *places], [0, *places])
+        return replace(
+            self,
+            orders=tuple(self.orders[place - 1] for place in places),
+            distances_m=None if self.distances_m is None else self.distances_m[kept],
+            flight_seconds=None if self.flight_seconds is None else self.flight_seconds[kept],
+        )
+
+    def _check_zones(self) -> None:
+        object.__setattr__(self, "zones", tuple(self.zones))
+        require_not_negative("the margin round zones", self.zone_margin_m)
+        if self.zones and not (self.distances_m is None and self.flight_seconds is None):
+            raise InputError("a matrix already fixes the drone's ways; give it or no-fly zones, not both")
 
     def _check_orders(self) -> None:
         if not self.orders:
@@ -173,16 +225,18 @@ class Problem:
                 "so it cannot fly home; choose a higher speed"
             )
 
-    def _checked_matrix(self, name: str) -> NDArray[np.float64]:
-        size = len(self.places)
-        try:
-            matrix = np.array(getattr(self, name), dtype=np.float64, order="C")
-        except (TypeError, ValueError):
-            raise InputError(f"{name} is not a table of numbers; give {size} rows of {size}") from None
-        if matrix.shape != (size, size):
-            raise InputError(f"{name} has shape {matrix.shape}; give {size} rows of {size}, the depot first")
-        np.fill_diagonal(matrix, 0.0)
-        for row, column in np.argwhere(~((matrix >= 0) & (matrix <= LARGEST_NUMBER)))[:1]:
-            leg = f"{name} from {self.places[row].id} to {self.places[column].id}"
-            require_not_negative(leg, float(matrix[row, column]))
-        return matrix
+
+def checked_matrix(name: str, values: object, places: Sequence[Place]) -> NDArray[np.float64]:
+    size = len(places)
+    try:
+        matrix = np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError):
+        raise InputError(f"{name} is not a table of numbers; give {size} rows of {size}") from None
+    if matrix.shape != (size, size):
+        raise InputError(f"{name} has shape {matrix.shape}; give {size} rows of {size}, the depot first")
+    np.fill_diagonal(matrix, 0.0)
+    for row, column in np.argwhere(~((matrix >= 0) & (matrix <= LARGEST_NUMBER)))[:1]:
+        require_not_negative(
+            f"{name} from {places[row].id} to {places[column].id}", float(matrix[row, column])
+        )
+    return matrix

@@ -11,7 +11,7 @@ from .problem import Problem
 from .rows import Row, parse_count
 
 _COLUMNS = 6
-_HEADER = re.compile(r"(custnum|dronenum)\b[\s:=]*(.*)", re.IGNORECASE)
+_HEADER = re.compile(r"(custnum|dronenum)\b[\s:=]*(\S*)$", re.IGNORECASE)
 
 
 def is_set_a(rows: Sequence[Row]) -> bool:

@@ -20,7 +20,10 @@ log = logging.getLogger("loadgraph")
 
 
 def is_solomon(rows: Sequence[Row]) -> bool:
-    return any(re.match(r"customers?$|cust\s*no\b", " ".join(row.fields), re.IGNORECASE) for row in rows[:50])
+    """An order list may have the same title or columns, but has no section on vehicles."""
+    lines = [" ".join(row.fields).lower() for row in rows[:50]]
+    has_customers = any(re.match(r"customers?$|cust\s*no\b", line) for line in lines)
+    return has_customers and any(re.match(r"vehicles?\b|cust\s*no\b.*xcoord.*demand", line) for line in lines)
 
 
 def parse_solomon(rows: Sequence[Row], customers: int | None) -> Problem:

@@ -28,7 +28,7 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 
 def kernel(function: Function) -> Function:
     """A function that Python calls. Its machine code is kept on disk, if any folder is writable."""
-    folder = _code_folder(function.__module__.rpartition(".")[2])
+    folder = _code_folder(Path(function.__code__.co_filename))
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = folder or users_folder
     try:
@@ -53,15 +53,19 @@ def spliced(function: Function) -> Function:
 
 
 @cache
-def _sources(module: str) -> bytes:
-    source = (_HERE / f"{module}.py").read_bytes()
-    return source + b"".join(_sources(name.decode()) for name in re.findall(rb"^from \.(\w+) ", source, re.M))
+def _sources(path: Path) -> bytes:
+    source = path.read_bytes()
+    imports = re.findall(rb"^from (\.+)(\w+) ", source, re.MULTILINE)
+    return source + b"".join(
+        _sources(path.parents[len(dots) - 1] / f"{name.decode()}.py") for dots, name in imports
+    )
 
 
 @cache
-def _code_folder(module: str) -> str | None:
+def _code_folder(path: Path) -> str | None:
     """Named for the module and all it imports, since Numba alone misses edits to callees in other files."""
-    name = f"{module}-{hashlib.sha256(_sources(module)).hexdigest()[:16]}"
+    module = path.stem
+    name = f"{module}-{hashlib.sha256(_sources(path)).hexdigest()[:16]}"
     in_package = _HERE / "__pycache__" / "numba"
     roots = [in_package, platformdirs.user_cache_path("loadgraph-kernels")]
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):

@@ -6,10 +6,8 @@ Place 0 is the depot. Payloads are whole multiples of the weights' common diviso
 from typing import Any, NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
+from .callback import call_back
 from .jit import Array, as_int, inlined, step
 
 PLACE = np.dtype([("weight", "i8"), ("opens", "f8"), ("closes", "f8"), ("service", "f8")], align=True)
@@ -91,8 +89,8 @@ def _at_rates(rates: Any, span: float, ramp: float) -> tuple[float, float]:
 def _look_up(legs: Legs, origin: int, destination: int, payload: int, speed: int) -> tuple[float, float]:
     if legs.source == FROM_CALLBACK:
         return (
-            _call(legs.callback, speed, payload, origin, destination, SECONDS),
-            _call(legs.callback, speed, payload, origin, destination, KWH),
+            call_back(legs.callback, speed, payload, origin, destination, SECONDS),
+            call_back(legs.callback, speed, payload, origin, destination, KWH),
         )
     level, highest = 0, len(legs.table_payloads) - 1
     while level < highest:
@@ -105,18 +103,3 @@ def _look_up(legs: Legs, origin: int, destination: int, payload: int, speed: int
         legs.table[speed, level, origin, destination, SECONDS],
         legs.table[speed, level, origin, destination, KWH],
     )
-
-
-def _call_by_address(
-    context: Any, address: Any, speed: Any, payload: Any, at: Any, to: Any, what: Any
-) -> Any:
-    """Calling by address keeps the user's function out of the machine code, which can then be cached."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        function = ir.FunctionType(ir.DoubleType(), [ir.IntType(64)] * 5)
-        return builder.call(builder.inttoptr(arguments[0], function.as_pointer()), arguments[1:])
-
-    return types.float64(*[types.int64] * 6), generate
-
-
-_call = intrinsic(_call_by_address)

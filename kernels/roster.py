@@ -27,9 +27,9 @@ TOTALS = np.dtype(
     [
         ("cost", "f8"),
         ("deadline", "f8"),  # for every drone's last trip, swap included
-        ("penalty", "f8"),  # for each order left out
+        ("penalty", "f8"),  # for each unit of the stakes left out
         ("best_value", "f8"),
-        ("best_left_out", "i8"),
+        ("best_loss", "f8"),
         ("slots_used", "i8"),  # no slot from here on holds a trip
         ("pending", "i8"),
         ("saved_slots", "i8"),

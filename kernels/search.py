@@ -43,12 +43,14 @@ class Search(NamedTuple):
     is_symmetric: bool
     swap_seconds: float
     least_penalty: float
+    stakes: Array  # [order]: what leaving it out loses
+    has_priorities: bool
     neighbours: Array  # [by place or by time, order, rank]
     random: Array
     candidate: Array  # room for the stops of one trip
     keys: Array  # room to sort the pending orders
     old_pending: Array
-    best: Array  # VISIT
+    best: Array  # VISIT, and then order 0
 
 
 @kernel
@@ -57,15 +59,16 @@ def anneal(physics: Physics, search: Search, roster: Roster, iterations: int, te
     physics, search, roster = refer_to(physics), refer_to(search), refer_to(roster)
     totals = roster.totals[0]
     for _ in range(iterations):
-        old_cost, left_out = totals.cost, totals.pending
+        old_cost, left_out, old_loss = totals.cost, totals.pending, _loss(search, roster, totals.pending)
         for index in range(left_out):
             search.old_pending[index] = roster.pending[index]
         _ruin(physics, search, roster)
-        allowed = old_cost + totals.penalty * left_out - temperature * np.log(1 - uniform(search.random))
-        _recreate(physics, search, roster, max(0, left_out - _MOST_RETRIED), allowed)
-        undo = totals.cost + totals.penalty * totals.pending > allowed
+        allowed = old_cost - temperature * np.log(1 - uniform(search.random))
+        _recreate(physics, search, roster, max(0, left_out - _MOST_RETRIED), allowed, old_loss)
+        loss = _loss(search, roster, totals.pending)
+        undo = totals.cost + totals.penalty * (loss - old_loss) > allowed
         if not undo:
-            _note_best(physics, search, roster)
+            _note_best(physics, search, roster, loss)
         close_journal(roster, physics.legs.distance, undo)
         if undo:
             totals.cost, totals.pending = old_cost, left_out
@@ -75,6 +78,14 @@ def anneal(physics: Physics, search: Search, roster: Roster, iterations: int, te
         # Leaving an order out for a while is a way across tight schedules; it gets dearer while it lasts.
         growth = 1.002 if totals.pending else 0.9995
         totals.penalty = min(max(totals.penalty * growth, search.least_penalty), 1e3 * search.least_penalty)
+
+
+@inlined
+def _loss(search: Search, roster: Roster, pending: int) -> float:
+    loss = 0.0
+    for index in range(pending):
+        loss += search.stakes[roster.pending[index]]
+    return loss
 
 
 @spliced
@@ -145,26 +156,29 @@ def _set_pending(roster: Roster, order: int) -> None:
 
 
 @spliced
-def _recreate(physics: Physics, search: Search, roster: Roster, skipped: int, allowed: float) -> None:
+def _recreate(
+    physics: Physics, search: Search, roster: Roster, skipped: int, allowed: float, old_loss: float
+) -> None:
     """Insert all but `skipped` of the pending orders, giving up once the plan cannot be accepted."""
     totals, pending = roster.totals[0], roster.pending
     for index in range(skipped):
         other = index + below(search.random, skipped + _MOST_RETRIED - index)
         pending[index], pending[other] = pending[other], pending[index]
-    rule = below(search.random, as_int(12))
+    rule, by_stake = below(search.random, as_int(12)), search.has_priorities and uniform(search.random) < 0.7
     for index in range(skipped, totals.pending):
         order = pending[index]
-        key = _rank(physics, order, rule, uniform(search.random))
+        chance = uniform(search.random)
+        key = chance - search.stakes[order] if by_stake else _rank(physics, order, rule, chance)
         while index > skipped and search.keys[index - 1] > key:
             pending[index], search.keys[index] = pending[index - 1], search.keys[index - 1]
             index -= 1
         pending[index], search.keys[index] = order, key
-    left_out = skipped
+    left_out, more_loss = skipped, _loss(search, roster, skipped) - old_loss
     for index in range(skipped, totals.pending):
-        is_hopeless = search.least_per_metre > 0 and totals.cost + totals.penalty * left_out > allowed
+        is_hopeless = search.least_per_metre > 0 and totals.cost + totals.penalty * more_loss > allowed
         if is_hopeless or not _insert(physics, search, roster, pending[index]):
             pending[left_out] = pending[index]
-            left_out += 1
+            left_out, more_loss = left_out + 1, more_loss + search.stakes[pending[index]]
     totals.pending = left_out
 
 
@@ -294,13 +308,13 @@ def _set_trip(
 
 
 @spliced
-def _note_best(physics: Physics, search: Search, roster: Roster) -> None:
+def _note_best(physics: Physics, search: Search, roster: Roster, loss: float) -> None:
     totals = roster.totals[0]
     value = _last_return(roster) if search.per_second else totals.cost
-    if totals.pending > totals.best_left_out:
+    if loss > totals.best_loss:
         return
-    if totals.pending < totals.best_left_out or value < totals.best_value * (1 - 1e-12):
-        totals.best_value, totals.best_left_out = value, totals.pending
+    if loss < totals.best_loss or value < totals.best_value * (1 - 1e-12):
+        totals.best_value, totals.best_loss = value, loss
         _write_visits(roster, search.best)
     if search.per_second and not totals.pending:
         _demand_earlier_finish(physics, search, roster)
@@ -316,6 +330,7 @@ def _write_visits(roster: Roster, visits: Array) -> None:
                 visit.order, visit.drone = roster.stops[slot, position], drone
                 visit.speed, visit.starts_trip = roster.slots[slot].speed, position == 0
                 count += 1
+    visits[count].order = 0
 
 
 @inlined

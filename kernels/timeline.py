@@ -29,7 +29,7 @@ def fly_route(physics: Physics, stops: Array, speed: int, legs: Array) -> tuple[
 
 
 @kernel
-def answer_legs(physics: Physics, asked: Array) -> None:
+def answer_legs(physics: Physics, asked: Array, speed: int) -> None:
     """Fill in LEG_ASKED records. From a place to itself, that is a second of waiting."""
     legs = refer_to(physics).legs
     for row in range(len(asked)):
@@ -37,4 +37,4 @@ def answer_legs(physics: Physics, asked: Array) -> None:
         if ask.origin == ask.destination:
             ask.seconds, ask.kwh = 1.0, waiting_rate(legs, ask.origin, ask.payload)
         else:
-            ask.seconds, ask.kwh = leg(legs, ask.origin, ask.destination, ask.payload, as_int(0))
+            ask.seconds, ask.kwh = leg(legs, ask.origin, ask.destination, ask.payload, speed)

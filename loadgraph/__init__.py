@@ -14,8 +14,11 @@ from .instances.generator import generate_problem
 from .instances.plan import Plan, Stop, Trip, Unserved
 from .instances.plan_file import read_plan, write_plan
 from .instances.problem import Depot, Order, Prices, Problem, Wind
-from .instances.reading import Settings, read_problem
-from .solve.checker import Violation, check_plan
+from .instances.reading import read_problem
+from .instances.settings import Settings
+from .instances.tandem.problem import Tandem
+from .solve.checking import check_plan
+from .solve.findings import Violation
 from .solve.goal import Options
 
 if TYPE_CHECKING:
@@ -36,6 +39,7 @@ __all__ = [
     "Problem",
     "Settings",
     "Stop",
+    "Tandem",
     "Trip",
     "Unserved",
     "Violation",

@@ -1,43 +1,80 @@
-"""A plan for a person to read: drone by drone, trip by trip."""
+"""A plan for a person to read: drone by drone and trip by trip, or truck by truck."""
 
 from itertools import groupby
 
-from ..instances.plan import Objective, Plan, Status, Trip
+from ..instances.clock import time_of_day
+from ..instances.plan import Objective, Plan, Status, Tour, Trip
 from ..instances.problem import Problem
+from ..instances.tandem.problem import TIMED_DRONE, Tandem
 from .columns import aligned, counted
 
+Table = tuple[str, list[str], list[list[str]], int]
+"""A title, a header, rows, and how many columns are text."""
 
-def describe_plan(problem: Problem, plan: Plan) -> str:
+
+def air_of(problem: Problem | Tandem) -> Problem:
+    return problem.air if isinstance(problem, Tandem) else problem
+
+
+def describe_plan(problem: Problem | Tandem, plan: Plan) -> str:
     lines = []
-    for drone, trips in groupby(plan.trips, key=lambda trip: trip.drone):
-        rows = [row for number, trip in enumerate(trips, 1) for row in _trip_rows(problem, number, trip)]
-        header = ["Trip", "Place", "Arrive", "Start", "Payload kg", "Battery"]
-        lines += [f"Drone {drone}", *(f"  {line}" for line in aligned(header, rows, left=2)), ""]
-    if plan.unserved:
-        rows = [[order.id, order.reason] for order in plan.unserved]
-        lines += ["Not served", *(f"  {line}" for line in aligned(["Order", "Why"], rows, left=2)), ""]
+    for title, header, rows, left in [*schedule_tables(problem, plan), *unserved_tables(plan)]:
+        lines += [title, *(f"  {line}" for line in aligned(header, rows, left)), ""]
     return "\n".join([*lines, *summary(problem, plan)])
 
 
-def summary(problem: Problem, plan: Plan) -> list[str]:
+def schedule_tables(problem: Problem | Tandem, plan: Plan) -> list[Table]:
+    air, tables = air_of(problem), list[Table]()
+    for drone, trips in groupby(plan.trips, key=lambda trip: trip.drone):
+        rows = [row for number, trip in enumerate(trips, 1) for row in _trip_rows(air, number, trip)]
+        tables.append(
+            (f"Drone {drone}", ["Trip", "Place", "Arrive", "Start", "Payload kg", "Battery"], rows, 2)
+        )
+    for tour in plan.trucks:
+        rows = [[halt.id, _time(air, halt.arrive), _time(air, halt.depart)] for halt in tour.stops]
+        tables.append((f"Truck {tour.truck}", ["Place", "Arrive", "Depart"], rows, 1))
+        tables += [_sortie_table(air, tour)] if tour.sorties else []
+    return tables
+
+
+def unserved_tables(plan: Plan) -> list[Table]:
+    rows = [[order.id, order.reason] for order in plan.unserved]
+    return [("Not served", ["Order", "Why"], rows, 2)] if rows else []
+
+
+def summary(problem: Problem | Tandem, plan: Plan) -> list[str]:
     if plan.objective is None:
-        verdict = "No plan exists" if plan.status is Status.INFEASIBLE else "No plan"
-        return [f"{verdict}: {plan.explanation}"]
-    orders = sum(len(trip.stops) for trip in plan.trips)
+        return [f"{'No plan exists' if plan.status is Status.INFEASIBLE else 'No plan'}: {plan.explanation}"]
+    lines = [f"{problem.name}: {_extent(plan)}", verdict_line(problem, plan)]
+    if plan.truck_only:
+        saving = 1 - plan.objective / plan.truck_only
+        lines.append(
+            f"Without drones, the best tour found gives {plan.truck_only:.2f}: they save {saving:.1%}"
+        )
+    timing = f"compile {plan.seconds.get('compile', 0):.2f} s, solve {plan.seconds.get('solve', 0):.2f} s"
+    return [*lines, f"Method {plan.method}, cache {plan.cache}, {timing}{', interrupted' * plan.interrupted}"]
+
+
+def _extent(plan: Plan) -> str:
+    orders = counted(len(plan.served), "order") + (
+        f" ({len(plan.unserved)} more unserved)" if plan.unserved else ""
+    )
+    if plan.trucks:
+        sorties = sum(len(tour.sorties) for tour in plan.trucks)
+        drones = sum(len({sortie.drone for sortie in tour.sorties}) for tour in plan.trucks)
+        return f"{orders}, {len(plan.served) - sorties} by {counted(len(plan.trucks), 'truck')} and {sorties} by {counted(drones, 'drone')}"
     drones = len({trip.drone for trip in plan.trips})
-    metres = sum(trip.distance or 0 for trip in plan.trips)
-    kwh = sum(trip.energy_kwh or 0 for trip in plan.trips)
-    return [
-        f"{problem.name}: {counted(orders, 'order')} in {counted(len(plan.trips), 'trip')} by "
-        f"{counted(drones, 'drone')}, {metres:,.0f} m, {kwh:,.3f} kWh",
-        verdict_line(plan),
-        f"Method {plan.method}, cache {plan.cache}, compile {plan.seconds.get('compile', 0):.2f} s, "
-        f"solve {plan.seconds.get('solve', 0):.2f} s{', interrupted' * plan.interrupted}",
-    ]
+    metres, kwh = (
+        sum(trip.distance or 0 for trip in plan.trips),
+        sum(trip.energy_kwh or 0 for trip in plan.trips),
+    )
+    return f"{orders} in {counted(len(plan.trips), 'trip')} by {counted(drones, 'drone')}, {metres:,.0f} m, {kwh:,.3f} kWh"
 
 
-def verdict_line(plan: Plan) -> str:
-    name = "Makespan" if plan.minimised is Objective.MAKESPAN else f"Cost ({plan.minimised})"
+def verdict_line(problem: Problem | Tandem, plan: Plan) -> str:
+    name = f"Cost ({plan.minimised})"
+    if plan.minimised is Objective.MAKESPAN:
+        name = f"Makespan ({'minutes' if isinstance(problem, Tandem) and problem.time_unit_seconds == 60 else 'seconds'})"
     if plan.status is Status.OPTIMAL:
         proof = "optimal" if (plan.gap or 0) <= 1e-6 else f"optimal within {plan.gap:.3%}"
     elif plan.bound is None:
@@ -48,20 +85,50 @@ def verdict_line(plan: Plan) -> str:
 
 
 def _trip_rows(problem: Problem, number: int, trip: Trip) -> list[list[str]]:
-    """Payload and battery are those on arrival and at the start of service."""
-    full = problem.drone.battery_kwh
-    speed = f" at {trip.speed_mps:g} m/s" if len(problem.trip_speeds_mps) > 1 else ""
-    rows = [(str(number), f"depot{speed}", None, trip.depart, trip.stops[0].payload_kg, full)]
-    rows += [("", stop.id, stop.arrive, stop.start, stop.payload_kg, stop.battery_kwh) for stop in trip.stops]  # type: ignore[misc]
-    rows += [("", "depot", trip.returns, None, 0.0, full - (trip.energy_kwh or 0))]  # type: ignore[list-item]
+    """The payload is that on arrival, and the battery that at the start of service."""
+
+    def row(
+        label: str, place: str, arrive: float | None, start: float | None, kg: float | None, kwh: float | None
+    ) -> list[str]:
+        return [
+            label,
+            place,
+            _time(problem, arrive),
+            _time(problem, start),
+            f"{kg or 0:.2f}",
+            _share(problem, kwh),
+        ]
+
+    depot, full = problem.depot.id if problem.depot.id != "0" else "depot", problem.drone.battery_kwh
+    speed = f" (at {trip.speed_mps:g} m/s)" if len(problem.trip_speeds_mps) > 1 else ""
     return [
-        [label, place, _time(arrive), _time(start), f"{kg:.2f}", f"{max(kwh, 0) / full:.0%}"]
-        for label, place, arrive, start, kg, kwh in rows
+        row(str(number), depot + speed, None, trip.depart, trip.stops[0].payload_kg, full),
+        *(
+            row("", stop.id, stop.arrive, stop.start, stop.payload_kg, stop.battery_kwh)
+            for stop in trip.stops
+        ),
+        row("", depot, trip.returns, None, 0.0, full - (trip.energy_kwh or 0)),
     ]
 
 
-def _time(seconds: float | None) -> str:
-    return "" if seconds is None else f"{seconds:.1f}"
+def _sortie_table(air: Problem, tour: Tour) -> Table:
+    has_energy = air.drone.name != TIMED_DRONE.name
+    rows = [
+        [str(sortie.drone), sortie.launch, sortie.id, sortie.landing]
+        + [_time(air, seconds) for seconds in (sortie.depart, sortie.deliver, sortie.landed)]
+        + [f"{sortie.speed_mps or 0:g}", _share(air, sortie.battery_kwh)] * has_energy
+        for sortie in tour.sorties
+    ]
+    header = ["Drone", "From", "Order", "To", "Depart", "Deliver", "Aboard"] + ["m/s", "Battery"] * has_energy
+    return f"Sorties of truck {tour.truck}", header, rows, 4
+
+
+def _time(problem: Problem, seconds: float | None) -> str:
+    return "" if seconds is None else time_of_day(seconds) if problem.clock else f"{seconds:.1f}"
+
+
+def _share(problem: Problem, kwh: float | None) -> str:
+    return "" if kwh is None else f"{max(kwh, 0) / problem.drone.battery_kwh:.0%}"
 
 
 def describe_check(plan: Plan, violations: list[str]) -> str:
@@ -72,5 +139,5 @@ def describe_check(plan: Plan, violations: list[str]) -> str:
                 *(f"  {line}" for line in violations),
             ]
         )
-    orders = sum(len(trip.stops) for trip in plan.trips)
-    return f"The plan is valid: {counted(orders, 'order')} in {counted(len(plan.trips), 'trip')}"
+    left_out = f", and {len(plan.unserved)} listed as unserved" if plan.unserved else ""
+    return f"The plan is valid: {counted(len(plan.served), 'order')} served{left_out}"

@@ -1,6 +1,8 @@
 """The size of a graph, for a person to read."""
 
-from ..compiler.sizes import GraphSizes
+from typing import Any
+
+from ..compiler.sizes import GraphSizes, SortieSizes
 from .columns import aligned
 
 _RULES = {
@@ -12,7 +14,46 @@ _RULES = {
 }
 
 
-def describe_sizes(name: str, sizes: GraphSizes) -> str:
+_TABLE_1 = {
+    "orders": "Orders",
+    "upmnr": "UPMNR",
+    "paper_vertices": "Paper's vertices",
+    "vertices": "Vertices",
+    "arcs": "Arcs",
+    "trips": "Trips",
+    "vertex_bound": "Bound (29)",
+    "arc_bound": "Bound (30)",
+    "feasible": "Feasible sorties",
+    "sorties": "Not dominated",
+}
+_BY_SPEED = {
+    "feasible": "Feasible",
+    **{f"proposition_{number}": f"Proposition {number}" for number in (1, 2, 3)},
+    "kept": "Kept",
+}
+
+
+def describe_table_of_sizes(rows: list[dict[str, Any]]) -> str:
+    keys = [key for key in _TABLE_1 if any(key in row for row in rows)]
+    cells = [
+        [row["instance"], *(large_number(row[key]) if key in row else "" for key in keys)] for row in rows
+    ]
+    errors = [f"Error: {row['error']}" for row in rows if "error" in row]
+    return "\n".join([*aligned(["Instance", *map(_TABLE_1.__getitem__, keys)], cells), *errors])
+
+
+def _describe_sorties(name: str, sizes: SortieSizes) -> str:
+    rows = [[f"{row['speed_mps']:g}", *(f"{row[key]:,}" for key in _BY_SPEED)] for row in sizes.by_speed]
+    rows.append(["All", *(f"{sum(row[key] for row in sizes.by_speed):,}" for key in _BY_SPEED)])
+    title = (
+        f"{name}: {sizes.orders} orders. Sorties by speed, and those that the dominance of speeds removes:"
+    )
+    return "\n".join([title, *aligned(["Speed m/s", *_BY_SPEED.values()], rows)])
+
+
+def describe_sizes(name: str, sizes: GraphSizes | SortieSizes) -> str:
+    if isinstance(sizes, SortieSizes):
+        return _describe_sorties(name, sizes)
     totals = [
         ("Orders", sizes.orders),
         ("Loads", sizes.loads),

@@ -16,7 +16,7 @@ from ..instances.problem import Waiting
 from ..kernels.jit import Array
 from .goal import Route
 from .job import Job
-from .milp import settle
+from .milp import settle_trips
 from .timetable import fly
 
 MOST_ORDERS = 300
@@ -40,7 +40,9 @@ def solve_by_cuts(job: Job) -> None:
     model = PairModel(lowered, job.objective, levels)
     separate = partial(_separate, lowered, model)
     gap = options.proof_gap / 2
-    settle(job, model, partial(scip.solve, budget=job.budget, gap=gap, seed=options.seed, separate=separate))
+    settle_trips(
+        job, model, partial(scip.solve, budget=job.budget, gap=gap, seed=options.seed, separate=separate)
+    )
 
 
 def _refuse_what_it_cannot_model(lowered: Lowered) -> None:

@@ -1,28 +1,11 @@
 """Fly a plan again from the problem alone. It shares no code with the kernels, the compiler or any method."""
 
 import math
-from collections import Counter
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..instances.fingerprint import fingerprint
-from ..instances.flight import Flight
-from ..instances.plan import Objective, Plan, Trip
-from ..instances.problem import Problem
-
-# Limits may be passed by rounding error only. Stated figures may have been rounded by whoever wrote them.
-_SECONDS, _KG, _BATTERY_SHARE = 1e-6, 1e-6, 1e-7
-_STATED_SHARE = 1e-6
-
-
-@dataclass(frozen=True)
-class Violation:
-    kind: str
-    """coverage, fleet, speed, payload, parcels, battery, window, overlap or figure."""
-    message: str
-    trip: int | None = None
-    """Its place in the plan, counted from 1."""
+from ..instances.plan import Objective, Trip
+from .findings import KG, Findings, Violation, is_later
 
 
 class _Flown(NamedTuple):
@@ -34,63 +17,25 @@ class _Flown(NamedTuple):
     kwh: float
 
 
-def check_plan(problem: Problem, plan: Plan) -> list[Violation]:
-    """Every rule that the plan breaks; none if it is sound.
-
-    A plan made for other physics is flown from its departure times, and its stated figures are not compared.
-    """
-    return _Checker(problem, plan).run()
-
-
-def is_made_for(problem: Problem, plan: Plan) -> bool:
-    return plan.fingerprint in (None, fingerprint(problem))
-
-
-class _Checker:
-    def __init__(self, problem: Problem, plan: Plan) -> None:
-        self._problem, self._plan, self._flight = problem, plan, Flight(problem)
-        self._places = {order.id: place for place, order in enumerate(problem.orders, start=1)}
-        self._compares_figures = is_made_for(problem, plan)
-        self._violations: list[Violation] = []
-        self._trip: int | None = None
-
+class TripChecker(Findings):
     def run(self) -> list[Violation]:
         self._check_coverage()
-        flown = []
-        for self._trip, trip in enumerate(self._plan.trips, start=1):  # noqa: B020
-            if result := self._fly(self._trip, trip):
-                flown.append(result)
+        if self._plan.trucks:
+            self._report("rule", "the plan has trucks, but the problem has none; add --truck or --rules")
+        flown = [
+            result for number, trip in enumerate(self._plan.trips, 1) if (result := self._fly(number, trip))
+        ]
         self._check_overlaps(flown)
-        self._trip = None
-        if flown and len(flown) == len(self._plan.trips):
-            self._check_objective(flown)
+        if len(flown) == len(self._plan.trips):
+            self._check_objective(self._value(flown))
         return self._violations
 
-    def _report(self, kind: str, message: str) -> None:
-        if self._trip is not None:
-            message = f"trip {self._trip} (drone {self._plan.trips[self._trip - 1].drone}) {message}"
-        self._violations.append(Violation(kind, message, self._trip))
-
-    def _compare(self, name: str, stated: float | None, true: float, least_error: float) -> None:
-        allowed = least_error + _STATED_SHARE * abs(true)
-        if self._compares_figures and stated is not None and not abs(stated - true) <= allowed:
-            self._report(
-                "figure",
-                f"{'' if self._trip else 'the plan '}states {name} as {stated:.10g}, but it is {true:.10g}",
-            )
-
-    def _check_coverage(self) -> None:
-        visits = Counter(stop.id for trip in self._plan.trips for stop in trip.stops)
-        for name in visits:
-            if name not in self._places:
-                self._report("coverage", f"there is no order {name}")
-        for name in self._places:
-            if visits[name] != 1:
-                how = f"served {visits[name]} times" if visits[name] else "not served"
-                self._report("coverage", f"order {name} is {how}")
+    def _speak_of(self, number: int) -> None:
+        self._subject = f"trip {number} (drone {self._plan.trips[number - 1].drone})", number
 
     def _fly(self, number: int, trip: Trip) -> _Flown | None:
-        problem, drone = self._problem, self._problem.drone
+        problem, drone, depot = self._problem, self._problem.drone, self._problem.depot
+        self._speak_of(number)
         if not 1 <= trip.drone <= problem.drones:
             self._report("fleet", f"needs a drone that the fleet of {problem.drones} does not have")
         if not trip.stops:
@@ -101,29 +46,26 @@ class _Checker:
         weights = [problem.orders[place - 1].weight_kg for place in places]
         if problem.max_parcels is not None and len(places) > problem.max_parcels:
             self._report("parcels", f"carries {len(places)} parcels, over the limit of {problem.max_parcels}")
-        if math.fsum(weights) > drone.max_payload_kg + _KG:
+        if math.fsum(weights) > drone.max_payload_kg + KG:
             self._report(
                 "payload",
                 f"carries {math.fsum(weights):.7g} kg, over the limit of {drone.max_payload_kg:g} kg",
             )
             return None  # no energy model is meant for a load that the drone cannot lift
-        if not trip.depart >= problem.depot.opens - _SECONDS:
+        for origin, destination in pairwise([0, *places, 0]):
+            self._check_way(origin, destination)
+        if is_later(depot.opens, trip.depart):
             self._report(
                 "window",
-                f"leaves at {trip.depart:.10g} s, before the depot opens at {problem.depot.opens:g} s",
+                f"leaves at {self._time(trip.depart)}, before the depot opens at {self._time(depot.opens)}",
             )
         returns, distance, kwh = self._follow(trip, places, weights)
-        if _is_later(returns, problem.depot.closes):
+        if is_later(returns, depot.closes):
             self._report(
-                "window", f"returns at {returns:.10g} s, after the depot closes at {problem.depot.closes:g} s"
+                "window",
+                f"returns at {self._time(returns)}, after the depot closes at {self._time(depot.closes)}",
             )
-        if kwh > drone.usable_kwh * (1 + _BATTERY_SHARE):
-            outcome = "would not get home" if kwh > drone.battery_kwh else "would eat into the reserve"
-            share = 100 * kwh / drone.usable_kwh
-            self._report(
-                "battery",
-                f"{outcome}: it needs {kwh:.6g} kWh, {share:.1f}% of the usable {drone.usable_kwh:.6g} kWh",
-            )
+        self._check_battery(kwh, drone.usable_kwh)
         self._compare("its return", trip.returns, returns, 0.01)
         self._compare("its distance", trip.distance, distance, 0.01)
         self._compare("its energy", trip.energy_kwh, kwh, 1e-6 * drone.battery_kwh)
@@ -131,75 +73,47 @@ class _Checker:
 
     def _follow(self, trip: Trip, places: list[int], weights: list[float]) -> tuple[float, float, float]:
         """The time of return, the distance and the kWh."""
-        flight, battery, speed = self._flight, self._problem.drone.battery_kwh, self._speed(trip)
+        flight, battery, speed = self._flight, self._problem.drone.battery_kwh, self._speed(trip.speed_mps)
         clock, distance, kwh, here = trip.depart, 0.0, 0.0, 0
         for index, (stop, place) in enumerate(zip(trip.stops, places, strict=True)):
+            order = self._problem.orders[place - 1]
             # Weights count to a microgram, so that a model with a step sees 0.1 + 0.2 as 0.3.
-            order, payload = (
-                self._problem.orders[place - 1],
-                sum(round(kg * 1e9) for kg in weights[index:]) / 1e9,
-            )
+            payload = sum(round(kg * 1e9) for kg in weights[index:]) / 1e9
             seconds, leg_kwh = flight.leg(here, place, payload, speed)
             arrive = clock + seconds
             start = max(arrive, order.opens)
             if self._compares_figures and stop.start is not None and stop.start > start + 0.01:
                 start = stop.start  # a plan may choose to wait
-            if _is_later(start, order.closes):
+            if is_later(start, order.closes):
                 self._report(
                     "window",
-                    f"serves {order.id} at {start:.10g} s, after its window closes at {order.closes:g} s",
+                    f"serves {order.id} at {self._time(start)}, after its window closes at {self._time(order.closes)}",
                 )
-            kwh += leg_kwh + (
-                (start - arrive) * flight.waiting_kwh_per_second(place, payload) if start > arrive else 0
-            )
+            kwh += leg_kwh
+            if start > arrive:
+                kwh += (start - arrive) * flight.waiting_kwh_per_second(place, payload)
             self._compare(f"the arrival at {order.id}", stop.arrive, arrive, 0.01)
             self._compare(f"the start at {order.id}", stop.start, start, 0.01)
-            self._compare(f"the payload at {order.id}", stop.payload_kg, payload, _KG)
+            self._compare(f"the payload at {order.id}", stop.payload_kg, payload, KG)
             self._compare(f"the battery at {order.id}", stop.battery_kwh, battery - kwh, 1e-6 * battery)
-            clock, distance, here = (
-                start + order.service_seconds,
-                distance + flight.distance_m(here, place),
-                place,
-            )
+            distance += flight.distance_m(here, place)
+            clock, here = start + order.service_seconds, place
         seconds, leg_kwh = flight.leg(here, 0, 0.0, speed)
         return clock + seconds, distance + flight.distance_m(here, 0), kwh + leg_kwh
-
-    def _speed(self, trip: Trip) -> float:
-        speeds = self._problem.trip_speeds_mps
-        stated = speeds[0] if trip.speed_mps is None else trip.speed_mps
-        nearest = min(speeds, key=lambda speed: abs(speed - stated))
-        offered = ", ".join(f"{speed:g}" for speed in speeds)
-        if trip.speed_mps is None and len(speeds) > 1:
-            self._report("speed", f"states no speed_mps; give one of {offered}")
-        elif not math.isclose(nearest, stated, rel_tol=1e-9):
-            self._report(
-                "speed", f"flies at {stated:g} m/s, but the problem allows only {offered} (see --speeds)"
-            )
-        return nearest
 
     def _check_overlaps(self, flown: list[_Flown]) -> None:
         for one, other in pairwise(sorted(flown, key=lambda trip: (trip.drone, trip.depart, trip.returns))):
             ready = one.returns + self._problem.swap_seconds
-            if one.drone == other.drone and _is_later(ready, other.depart):
-                self._trip = other.number
+            if one.drone == other.drone and is_later(ready, other.depart):
+                self._speak_of(other.number)
                 self._report(
                     "overlap",
-                    f"leaves at {other.depart:.10g} s, but trip {one.number} lasts until {ready:.10g} s",
+                    f"leaves at {self._time(other.depart)}, but trip {one.number} lasts until {self._time(ready)}",
                 )
 
-    def _check_objective(self, flown: list[_Flown]) -> None:
-        plan, prices = self._plan, self._plan.minimised.charged(self._plan.prices)
-        value = math.fsum(prices.per_metre * trip.distance + prices.per_kwh * trip.kwh for trip in flown)
+    def _value(self, flown: list[_Flown]) -> float:
+        plan, opens = self._plan, self._problem.depot.opens
         if plan.minimised is Objective.MAKESPAN:
-            value = max(trip.returns for trip in flown) - self._problem.depot.opens
-        self._compare("the objective", plan.objective, value, min(0.005, 1e-4 * value) + 1e-12)
-        if (
-            self._compares_figures
-            and plan.bound is not None
-            and plan.bound > value * (1 + _STATED_SHARE) + 0.005
-        ):
-            self._report("figure", f"the plan states a bound of {plan.bound:.10g}, above its own objective")
-
-
-def _is_later(time: float, limit: float) -> bool:
-    return not time <= limit + _SECONDS + 1e-13 * abs(time)
+            return max((trip.returns for trip in flown), default=opens) - opens
+        prices = plan.minimised.charged(plan.prices)
+        return math.fsum(prices.per_metre * trip.distance + prices.per_kwh * trip.kwh for trip in flown)

@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from ..compiler.budget import DEFAULT_MAX_MEMORY_GB
-from ..emit.choices import Backend, Cover
+from ..emit.choices import Backend, Cover, Formulation
 from ..instances.errors import (
     InputError,
     require_choice,
@@ -22,6 +22,8 @@ SMALLEST_GAP = 1e-9
 MAX_THREADS = 256
 # The time limit of `auto` when none is given, since a proof can take for ever.
 AUTO_SECONDS = 120.0
+# Beyond this the relaxation takes minutes to solve, and both cores do more for the search.
+MOST_ORDERS_FOR_AUTO_PROOF = 300
 
 
 class Method(StrEnum):
@@ -30,13 +32,15 @@ class Method(StrEnum):
     MILP = "milp"
     CUTS = "cuts"
     SEARCH = "search"
+    SAVINGS = "savings"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """How to solve. Each field is a command-line option."""
 
-    objective: Objective | str = Objective.TOTAL
+    objective: Objective | str | None = None
+    """By default the total cost, or what a tandem's rules minimise."""
     method: Method | str = Method.AUTO
     backend: Backend | str | None = None
     time_limit: float | None = None
@@ -47,10 +51,14 @@ class Options:
     max_memory_gb: float = DEFAULT_MAX_MEMORY_GB
     cover: Cover | str = Cover.ARCS
     inequalities: bool = True
+    formulation: Formulation | str = Formulation.DIRECTED
+    allow_unserved: bool = False
 
     def __post_init__(self) -> None:
-        for name, choices in (("objective", Objective), ("method", Method), ("cover", Cover)):
+        for name, choices in (("method", Method), ("cover", Cover), ("formulation", Formulation)):
             object.__setattr__(self, name, require_choice(f"the {name}", getattr(self, name), choices))
+        if self.objective is not None:
+            object.__setattr__(self, "objective", require_choice("the objective", self.objective, Objective))
         if self.backend is not None:
             object.__setattr__(self, "backend", require_choice("the back end", self.backend, Backend))
         if self.time_limit is not None and self.time_limit != math.inf:

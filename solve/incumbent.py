@@ -1,23 +1,24 @@
 """The best plan and the best bound so far. Methods write here as they go, so they can stop at any time."""
 
 import math
-from typing import NamedTuple
-
-from ..compiler.lowering import Lowered
-from ..instances.plan import Objective, Trip
-from .goal import Chains
-from .timetable import timetable, value_of
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 
 class Best(NamedTuple):
     value: float = math.inf
-    chains: Chains | None = None
-    trips: tuple[Trip, ...] = ()
+    layout: Any = None
+    """Who serves what in which order: a depot's chains, or a tandem's days."""
+    schedule: tuple[Any, ...] = ()
+    """Its timed trips or tours."""
+    losses: tuple[int, ...] = ()
+    """Orders left out, by falling priority. They count before the value."""
 
 
 class Incumbent:
-    def __init__(self, lowered: Lowered, objective: Objective, gap: float) -> None:
-        self._lowered, self._objective, self._gap = lowered, objective, gap
+    def __init__(self, appraise: Callable[[Any], Best | None], gap: float) -> None:
+        self._appraise, self._gap, self._lock = appraise, gap, threading.Lock()
         self.best = Best()
         self.bound: float | None = None
         """Infinite when there is proven to be no plan."""
@@ -32,17 +33,19 @@ class Incumbent:
         """Whether the plan is proven optimal, or there is proven to be none."""
         return self.bound is not None and self.bound >= self.best.value * (1 - self._gap)
 
-    def offer(self, chains: Chains | None) -> None:
-        trips = None if chains is None else timetable(self._lowered, chains)
-        if trips is not None:
-            value = value_of(self._lowered.problem, self._objective, trips)
-            if value < self.best.value:
-                self.best = Best(value, chains, trips)
+    def offer(self, layout: Any) -> None:
+        offered = None if layout is None else self._appraise(layout)
+        with self._lock:
+            best = self.best
+            if offered and (
+                best.layout is None or (offered.losses, offered.value) < (best.losses, best.value)
+            ):
+                self.best = offered
 
     def prove(self, bound: float) -> None:
         """No plan but those already offered is below `bound`."""
         self.bound = max(self.bound or 0.0, min(bound, self.best.value))
 
     def describe(self) -> str:
-        plan = "no plan yet" if self.best.chains is None else f"best plan {self.best.value:,.2f}"
+        plan = "no plan yet" if self.best.layout is None else f"best plan {self.best.value:,.2f}"
         return f"{plan}, bound {self.bound:,.2f}" if self.bound else plan

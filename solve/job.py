@@ -1,37 +1,122 @@
 """What every method works on and writes to."""
 
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
 from ..cache.reuse import obtain_graph
 from ..compiler.budget import Budget
+from ..compiler.build import build_graph
 from ..compiler.graph import Graph
 from ..compiler.lowering import Lowered
-from ..instances.plan import Objective, Unserved
-from .goal import Method, Options
-from .incumbent import Incumbent
+from ..instances.plan import Objective, Plan, Status, Unserved
+from ..kernels.jit import Array
+from .goal import Chains, Method, Options
+from .incumbent import Best, Incumbent
+from .timetable import timetable, value_of
 from .unservable import orders_in_no_trip
 
+AnyGraph = TypeVar("AnyGraph")
 
-class Job:
-    def __init__(self, lowered: Lowered, options: Options, budget: Budget) -> None:
-        self.lowered, self.options, self.budget = lowered, options, budget
-        self.objective = Objective(options.objective)
-        self.prices = self.objective.charged(lowered.problem.prices)
-        self.incumbent = Incumbent(lowered, self.objective, options.proof_gap)
+
+class Work:
+    """The part that both families share."""
+
+    def __init__(
+        self, options: Options, budget: Budget, objective: Objective, appraise: Callable[[Any], Best | None]
+    ) -> None:
+        self.options, self.budget, self.objective = options, budget, objective
+        self.incumbent = Incumbent(appraise, options.proof_gap)
         self.method = Method(options.method)
         self.compile_seconds = budget.elapsed
         self.cache_hit = False
-        self.unservable: tuple[Unserved, ...] = ()
 
-    def compile(self, budget: Budget) -> Graph:
-        """The graph. If it leaves an order out of every trip, the job is settled."""
-        started = budget.elapsed
+    def timed(self, obtain: Callable[[], tuple[AnyGraph, bool]]) -> AnyGraph:
+        started = self.budget.elapsed
         try:
-            graph, self.cache_hit = obtain_graph(self.lowered, budget)
+            graph, self.cache_hit = obtain()
         finally:
-            self.compile_seconds += budget.elapsed - started
-        self.rule_out(orders_in_no_trip(self.lowered, graph))
+            self.compile_seconds += self.budget.elapsed - started
         return graph
 
-    def rule_out(self, unservable: tuple[Unserved, ...]) -> None:
-        if unservable:
-            self.unservable = unservable
-            self.incumbent.prove(float("inf"))
+    def results(self, plan: Plan, schedule_field: str) -> Plan:
+        # The bound first: work that was left behind may still improve the plan, which keeps any bound valid.
+        bound, best = self.incumbent.bound, self.incumbent.best
+        plan = replace(
+            plan,
+            method=self.method.value,
+            cache="hit" if self.cache_hit else "miss",
+            seconds={
+                "compile": self.compile_seconds,
+                "solve": max(0.0, self.budget.elapsed - self.compile_seconds),
+            },
+        )
+        if best.layout is None:
+            return (
+                replace(plan, status=Status.INFEASIBLE)
+                if bound == math.inf
+                else replace(plan, bound=bound or None)
+            )
+        bound = None if bound is None else min(bound, best.value)
+        is_proven = bound is not None and bound >= best.value * (1 - self.options.proof_gap)
+        schedule: dict[str, Any] = {schedule_field: best.schedule}
+        return replace(
+            plan,
+            status=Status.OPTIMAL if is_proven else Status.FEASIBLE,
+            objective=best.value,
+            bound=bound,
+            **schedule,
+        )
+
+
+class Job(Work):
+    """For drones that fly from a depot."""
+
+    def __init__(self, lowered: Lowered, options: Options, budget: Budget, keeps_graph: bool = True) -> None:
+        super().__init__(options, budget, Objective(options.objective or Objective.TOTAL), self._appraise)
+        self.lowered, self._keeps_graph = lowered, keeps_graph
+        self.prices = self.objective.charged(lowered.problem.prices)
+        self.unservable: tuple[Unserved, ...] = ()
+        self.levels = np.unique([-order.priority for order in lowered.problem.orders], return_inverse=True)[1]
+        """Of each order: 0 for the highest priority."""
+        self._graph: Graph | None = None
+
+    @property
+    def stakes(self) -> Array | None:
+        """For the search, what leaving out each order loses; None if none may be left out."""
+        if not self.options.allow_unserved:
+            return None
+        # One order outweighs all of lower priority, as far as floats can tell them apart.
+        lower = np.bincount(self.levels)[:0:-1] + 1.0
+        logs = np.concatenate([[0.0], np.cumsum(np.log(lower))])[::-1]
+        stakes: Array = np.rint(np.exp(logs * min(1.0, 30 / max(logs[0], 1.0))))[self.levels]
+        return stakes
+
+    def compile(self, budget: Budget, again_later: bool = False) -> Graph:
+        """The graph. If it leaves an order out of every trip, and none may be, the job is settled."""
+        graph = self._graph or self.timed(
+            lambda: (
+                obtain_graph(self.lowered, budget)
+                if self._keeps_graph
+                else (build_graph(self.lowered, budget), False)
+            )
+        )
+        self._graph = graph if again_later else None
+        self.unservable = orders_in_no_trip(self.lowered, graph)
+        if self.unservable and not self.options.allow_unserved:
+            self.incumbent.prove(math.inf)
+        return graph
+
+    def _appraise(self, chains: Chains) -> Best | None:
+        is_lost = np.ones(len(self.levels), bool)
+        is_lost[[stop - 1 for chain in chains for route in chain for stop in route.stops]] = False
+        trips = timetable(self.lowered, chains, self.objective)
+        if trips is None or (is_lost.any() and not self.options.allow_unserved):
+            return None
+        losses = np.bincount(self.levels[is_lost], minlength=self.levels.max() + 1)
+        return Best(
+            value_of(self.lowered.problem, self.objective, trips), chains, trips, tuple(losses.tolist())
+        )

@@ -5,17 +5,16 @@ import logging
 from ..emit.choices import Backend
 from ..instances.errors import InputError
 from ..instances.problem import Problem
-from .goal import Method, Options
+from .goal import MOST_ORDERS_FOR_AUTO_PROOF, Method, Options
 from .job import Job
-
-# Beyond this the relaxation takes minutes to solve, and both cores do more for the search.
-MOST_ORDERS_FOR_AUTO_PROOF = 300
 
 log = logging.getLogger("loadgraph")
 
 
 def choose_method(problem: Problem, options: Options) -> Method:
     method = Method(options.method)
+    if method is Method.SAVINGS:
+        raise InputError("--method savings is for a truck with drones; use --method search")
     if method is Method.CUTS and options.backend is Backend.CP_SAT:
         raise InputError("--method cuts adds cuts during the search, which cp-sat cannot; use --backend scip")
     if method is Method.AUTO and len(problem.orders) > MOST_ORDERS_FOR_AUTO_PROOF:
@@ -31,6 +30,11 @@ def choose_method(problem: Problem, options: Options) -> Method:
 
 
 def run_method(job: Job) -> None:
+    if job.options.allow_unserved and job.method is not Method.SEARCH:
+        from .trips.method import settle_shortfall
+
+        if settle_shortfall(job):
+            return
     if job.method is Method.TRIPS:
         from .trips.method import solve_by_trips
 

@@ -5,48 +5,67 @@ from functools import partial
 
 import numpy as np
 
+from ..compiler.graph import Graph
 from ..emit.arc_model import ArcModel
 from ..emit.choices import Backend, Cover
-from ..emit.linear import Cut, LinearModel, Solution
+from ..emit.linear import Cut, LinearModel, ModelBuilder, Solution
 from ..emit.pair_model import PairModel
 from ..emit.timing import chain_trips
+from ..kernels.jit import Array
 from .goal import Route
-from .job import Job
+from .job import Job, Work
+
+
+def arc_model(job: Job, graph: Graph) -> ArcModel:
+    job.budget.progress(f"Building the model on {len(graph.arcs):,} arcs")
+    return ArcModel(job.lowered, graph, job.objective, Cover(job.options.cover), job.options.inequalities)
 
 
 def solve_by_milp(job: Job) -> None:
-    options = job.options
-    graph = job.compile(job.budget)
+    options, graph = job.options, job.compile(job.budget)
     if job.incumbent.is_settled:
         return
-    job.budget.progress(f"Building the model on {len(graph.arcs):,} arcs")
-    model = ArcModel(job.lowered, graph, job.objective, Cover(options.cover), options.inequalities)
     if options.backend is Backend.CP_SAT:
         from ..emit.cp_sat import solve
     else:
-        from ..emit.scip import solve
-    settle(job, model, partial(solve, budget=job.budget, gap=options.proof_gap / 2, seed=options.seed))
+        from ..emit.scip import solve  # type: ignore[assignment]
+    settle_trips(
+        job,
+        arc_model(job, graph),
+        partial(solve, budget=job.budget, gap=options.proof_gap / 2, seed=options.seed),
+    )
 
 
-def settle(job: Job, model: ArcModel | PairModel, solve: Callable[[LinearModel], Solution]) -> None:
+def settle_trips(job: Job, model: ArcModel | PairModel, solve: Callable[[LinearModel], Solution]) -> None:
+    links = model.timing.links
+
+    def offer(values: Array) -> None:
+        routes = [Route(*route) for route in model.routes(values)]
+        chains = chain_trips([route.stops for route in routes], links, values)
+        job.incumbent.offer([[routes[trip] for trip in chain] for chain in chains])
+
+    settle(job, model.builder, np.concatenate([model.flights.columns, links.columns]), solve, offer)
+
+
+def settle(
+    job: Work,
+    builder: ModelBuilder,
+    decisions: Array,
+    solve: Callable[[LinearModel], Solution],
+    offer: Callable[[Array], None],
+    scale: float = 1.0,
+) -> None:
     """Within its tolerances a solver may accept a plan that cannot fly, or undervalue one.
 
     So each answer is flown in floating point, and if that does not close the gap it is cut off.
     """
-    incumbent, links = job.incumbent, model.timing.links
-    while not incumbent.is_settled:
-        job.budget.progress(f"Solving the model: {incumbent.describe()}")
-        values, bound, is_finished = solve(model.builder.build())
+    while not job.incumbent.is_settled:
+        job.budget.progress(f"Solving the model: {job.incumbent.describe()}")
+        values, bound, is_finished = solve(builder.build())
         if values is not None:
-            routes = [Route(*route) for route in model.routes(values)]
-            chains = chain_trips([route.stops for route in routes], links, values)
-            if sum(len(routes[trip].stops) for chain in chains for trip in chain) == len(
-                job.lowered.problem.orders
-            ):
-                incumbent.offer([[routes[trip] for trip in chain] for chain in chains])
-        incumbent.prove(bound)
+            offer(values)
+        job.incumbent.prove(bound / scale)
         if values is None or not is_finished:
             return
-        decisions = np.concatenate([model.flights.columns, links.columns])
         taken = decisions[values[decisions] > 0.5]
-        model.builder.cut("another_plan", Cut(taken, np.ones(len(taken)), len(taken) - 1))
+        builder.cut("another_plan", Cut(taken, np.ones(len(taken)), len(taken) - 1))

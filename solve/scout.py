@@ -18,6 +18,8 @@ from .search_setup import SearchSetup
 _FIRST_ITERATIONS_PER_ORDER = 30
 # For each order, about half the iterations that fit in one round of the exact method.
 _ITERATIONS_PER_ROUND = 12
+# From this many orders up, a round grows much faster than the search does.
+_ORDERS_OF_A_QUICK_ROUND = 50
 # On one thread the search takes time from the proof, so it runs this many times less often.
 _SHARED_THREAD_PATIENCE = 3
 
@@ -25,7 +27,7 @@ _SHARED_THREAD_PATIENCE = 3
 class Scout:
     def __init__(self, job: Job) -> None:
         self._job, self._budget = job, job.budget.part()
-        self._annealer = Annealer(SearchSetup(job.lowered, job.objective), job.options.seed)
+        self._annealer = Annealer(SearchSetup(job.lowered, job.objective, job.stakes), job.options.seed)
         self._runs = self._cool_ever_longer()
         self._results: SimpleQueue[tuple[int, Chains | None] | None] = SimpleQueue()
         self._pool = ThreadPoolExecutor(1)
@@ -57,9 +59,9 @@ class Scout:
             return
         next_iterations, chains = result
         self._job.incumbent.offer(chains)
-        self._rounds_to_wait = next_iterations / (
-            _ITERATIONS_PER_ROUND * len(self._job.lowered.problem.orders)
-        )
+        orders = len(self._job.lowered.problem.orders)
+        each_round = _ITERATIONS_PER_ROUND * orders * max(1.0, orders / _ORDERS_OF_A_QUICK_ROUND) ** 2.5
+        self._rounds_to_wait = next_iterations / each_round
         self._rounds_to_wait *= 1 if self._running else _SHARED_THREAD_PATIENCE
 
     def _run_ahead(self) -> None:

@@ -1,26 +1,24 @@
 """Drive the ruin-and-recreate kernel: independent runs on each thread, in short pieces."""
 
 import math
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from ..compiler.budget import Budget
 from ..compiler.lowering import Lowered
+from ..instances.plan import Objective
 from ..kernels import search as kernels
 from ..kernels.roster import NOWHERE, SLOT, TOTALS, Roster
+from .cooling import Cooler
 from .goal import Chains, Route
 from .job import Job
 from .search_setup import SearchSetup
 
 # About how much slower an iteration is when legs are asked of Python.
 CALLBACK_SLOWDOWN = 30
-_PIECE_SECONDS = 0.01
 # Temperatures, in units of the cost of a hop to a near neighbour.
 _HOT, _COLD = 1.0, 0.02
-# The temperature falls in this many steps, wherever the pieces of work happen to end.
-_STEPS = 200
 # Longer runs gain less than fresh starts do.
 _ITERATIONS_PER_ORDER_SQUARED = 60
 
@@ -33,14 +31,13 @@ class Annealer:
         self._random = np.random.default_rng([seed, stream])
         self._search = setup.new_search(self._random.integers(0, 2**63, 1, dtype=np.uint64))
         self._roster = self._empty_roster((math.inf, math.inf))
-        self._stride = 1
-        self.iterations = 0
+        self._cooler = Cooler(self._anneal, _HOT * setup.hop_cost, _COLD * setup.hop_cost)
 
     @property
     def rank(self) -> tuple[float, float]:
-        """Orders left out, then the value, of the best plan: smaller is better."""
+        """The stakes of the orders left out, then the value, of the best plan: smaller is better."""
         totals = self._roster.totals[0]
-        return float(totals["best_left_out"]), float(totals["best_value"])
+        return float(totals["best_loss"]), float(totals["best_value"])
 
     @property
     def longest_run(self) -> int:
@@ -48,12 +45,12 @@ class Annealer:
 
     @property
     def chains(self) -> Chains | None:
-        """The best plan, if it serves every order."""
-        if self.rank[0]:
+        """The best plan, if it serves as many orders as it must."""
+        if self.rank[0] == math.inf or (self.rank[0] and not self._setup.may_leave_out):
             return None
-        visits = self._search.best
+        visits = self._search.best[: np.argmin(self._search.best["order"])]
         chains: Chains = [[] for _ in self._roster.lengths]
-        for trip in np.split(visits, np.flatnonzero(visits["starts_trip"])[1:]):
+        for trip in np.split(visits, np.flatnonzero(visits["starts_trip"]))[1:]:
             chains[trip["drone"][0]].append(Route(tuple(trip["order"].tolist()), int(trip["speed"][0])))
         return chains
 
@@ -64,36 +61,22 @@ class Annealer:
     def start_afresh(self) -> None:
         self._roster = self._empty_roster(self.rank)
 
-    def cool(self, budget: Budget, iterations: float, seconds: float = math.inf, heat: float = 1.0) -> None:
-        """One run from hot to cold, which ends after so many iterations or seconds, whichever is first."""
-        clock, done = budget.part(seconds), 0
-        hot, cold = heat * _HOT * self._setup.hop_cost, _COLD * self._setup.hop_cost
-        for step in range(1, _STEPS + 1):
-            temperature = hot * (cold / hot) ** (step / _STEPS)
-            while done < iterations * step / _STEPS and clock.elapsed < seconds * step / _STEPS:
-                if budget.is_spent:
-                    return
-                count = math.ceil(min(self._stride, iterations * step / _STEPS - done))
-                self._anneal(count, temperature, min(_PIECE_SECONDS, seconds / _STEPS))
-                done += count
+    def cool(self, budget: Budget, iterations: float, seconds: float = math.inf) -> None:
+        self._cooler.cool(budget, iterations, seconds)
 
     def run(self, budget: Budget, iterations: int | None) -> None:
         """Cool again and again. With a count of iterations, the clock decides nothing but when to stop."""
         longest = self.longest_run
-        while not budget.is_spent and self.iterations < (iterations or math.inf):
+        while not budget.is_spent and self._cooler.iterations < (iterations or math.inf):
             self.start_afresh()
             if iterations is None:
                 self.cool(budget, longest, budget.remaining)
             else:
-                self.cool(budget, min(longest, iterations - self.iterations))
+                self.cool(budget, min(longest, iterations - self._cooler.iterations))
 
-    def _anneal(self, count: int, temperature: float, piece_seconds: float) -> None:
-        started = time.monotonic()
+    def _anneal(self, count: int, temperature: float) -> None:
         kernels.anneal(self._physics, self._search, self._roster, count, temperature)
         self._setup.lowered.raise_model_failure()
-        self.iterations += count
-        pace = count / max(time.monotonic() - started, 1e-6)
-        self._stride = max(1, min(4 * self._stride, int(pace * piece_seconds)))
 
     def _empty_roster(self, best: tuple[float, float]) -> Roster:
         problem = self._setup.lowered.problem
@@ -102,7 +85,7 @@ class Annealer:
         totals = np.zeros(1, TOTALS)
         totals["deadline"], totals["penalty"] = math.inf, 4 * self._search.least_penalty
         totals["pending"] = orders
-        totals["best_left_out"], totals["best_value"] = min(best[0], orders + 1), best[1]
+        totals["best_loss"], totals["best_value"] = best
         return Roster(
             slots=np.zeros(orders + 1, SLOT),
             stops=np.zeros((orders + 1, longest), np.int16),
@@ -121,14 +104,14 @@ class Annealer:
         )
 
 
-def solve_by_search(job: Job) -> None:
+def solve_by_search(job: Job, briefly: bool = False) -> None:
     """Each thread makes the given iterations, or works until the time limit."""
     lowered, budget, iterations = job.lowered, job.budget, job.options.iterations
-    setup = SearchSetup(lowered, job.objective)
+    setup = SearchSetup(lowered, job.objective, job.stakes)
     # A model that answers from Python holds the interpreter, so more threads would only queue for it.
     streams = range(1 if lowered.callback else budget.threads)
     annealers = [Annealer(setup, job.options.seed, stream) for stream in streams]
-    if iterations is None and budget.remaining == math.inf:
+    if iterations is None and (briefly or budget.remaining == math.inf):
         iterations = _default_iterations(lowered)
     budget.progress("Searching")
     annealers[0].prepare()
@@ -142,6 +125,20 @@ def solve_by_search(job: Job) -> None:
         finally:
             shared.stopped.set()
     job.incumbent.offer(min(annealers, key=lambda annealer: annealer.rank).chains)
+
+
+def first_full_plan(lowered: Lowered, budget: Budget, effort: float = 1.0) -> Chains | None:
+    """Any plan that serves every order. None proves nothing."""
+    annealer, iterations = (
+        Annealer(SearchSetup(lowered, Objective.DISTANCE), seed=0),
+        effort * _default_iterations(lowered) / 8,
+    )
+    for share in (0.02, 0.2, 0.8):
+        annealer.cool(budget, share * iterations)
+        if annealer.chains:
+            return annealer.chains
+        budget.check()
+    return None
 
 
 def _default_iterations(lowered: Lowered) -> int:

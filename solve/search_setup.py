@@ -16,8 +16,9 @@ _WEIGHT_OF_WAITING = 0.2
 
 
 class SearchSetup:
-    def __init__(self, lowered: Lowered, objective: Objective) -> None:
-        self.lowered = lowered
+    def __init__(self, lowered: Lowered, objective: Objective, stakes: Array | None = None) -> None:
+        self.lowered, self.may_leave_out = lowered, stakes is not None
+        self._stakes = np.ones(len(lowered.problem.places)) if stakes is None else np.append(0.0, stakes)
         problem, legs = lowered.problem, lowered.physics.legs
         self._prices = objective.charged(problem.prices)
         self._per_second = float(objective is Objective.MAKESPAN)
@@ -50,12 +51,14 @@ class SearchSetup:
             is_symmetric=self._is_symmetric,
             swap_seconds=float(self.lowered.problem.swap_seconds),
             least_penalty=self._least_penalty,
+            stakes=self._stakes,
+            has_priorities=bool(np.ptp(self._stakes[1:])),
             neighbours=self._neighbours,
             random=random,
             candidate=np.zeros(orders + 1, np.int16),
             keys=np.zeros(orders),
             old_pending=np.zeros(orders, np.int64),
-            best=np.zeros(orders, VISIT),
+            best=np.zeros(orders + 1, VISIT),
         )
 
 

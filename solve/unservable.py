@@ -7,8 +7,11 @@ import numpy as np
 
 from ..compiler.graph import Graph, list_column
 from ..compiler.lowering import Lowered
+from ..instances.clock import time_text
 from ..instances.flight import Flight
 from ..instances.plan import Unserved
+from ..instances.problem import Problem
+from ..instances.zones import NO_WAY_M
 from .goal import Route
 from .timetable import fly
 
@@ -19,7 +22,19 @@ def plainly_unservable(lowered: Lowered) -> tuple[Unserved, ...]:
     orders = range(1, len(physics.places))
     if physics.direct_is_best:
         return _with_reasons(lowered, (order for order in orders if not _flies_alone(lowered, order)))
-    return _with_reasons(lowered, np.flatnonzero(lowered.payloads.weights > physics.capacity).tolist())
+    # Otherwise these are lower bounds on any trip through the order.
+    places, bands = (
+        physics.places,
+        np.minimum(physics.places["weight"], physics.capacity) // physics.band_width,
+    )
+    seconds, kwh = (
+        least[bands, np.arange(len(places))] for least in (physics.reach_seconds, physics.reach_kwh)
+    )
+    is_hopeless = (places["weight"] > physics.capacity) | (physics.legs.distance[0] >= NO_WAY_M)
+    is_hopeless |= (kwh + lowered.least_kwh_home > physics.battery_kwh * (1 + 1e-9)) | (
+        places["opens"][0] + seconds > places["closes"] + 1e-6
+    )
+    return _with_reasons(lowered, np.flatnonzero(is_hopeless).tolist())
 
 
 def orders_in_no_trip(lowered: Lowered, graph: Graph) -> tuple[Unserved, ...]:
@@ -43,6 +58,8 @@ def _reason(flight: Flight, place: int) -> str:
     if order.weight_kg > drone.max_payload_kg:
         excess = order.weight_kg - drone.max_payload_kg
         return f"over the payload by {excess:.4g} kg (the limit is {drone.max_payload_kg:g} kg)"
+    if problem.airspace and (hindrance := problem.airspace.hindrance(place)):
+        return hindrance
     timely_kwh, arrivals, returns = [], [], []
     for speed in problem.trip_speeds_mps:
         out_seconds, out_kwh = flight.leg(0, place, order.weight_kg, speed)
@@ -52,8 +69,13 @@ def _reason(flight: Flight, place: int) -> str:
         if arrivals[-1] <= order.closes and returns[-1] <= depot.closes:
             timely_kwh.append(out_kwh + home_kwh)
     if timely_kwh:
-        share = math.ceil(1000 * min(timely_kwh) / drone.usable_kwh) / 10
+        percent = 100 * min(timely_kwh) / drone.usable_kwh
+        share = round(percent) if percent >= 102 else math.ceil(10 * percent) / 10
         return f"needs {share:g}% of the {'usable ' if drone.reserve else ''}battery"
     if min(arrivals) > order.closes:
-        return f"cannot be reached before {min(arrivals):.1f} s, but its window closes at {order.closes:g} s"
-    return f"the drone cannot be back before {min(returns):.1f} s, but the depot closes at {depot.closes:g} s"
+        return f"cannot be reached before {_soonest(problem, arrivals)}, but its window closes at {time_text(problem.clock, order.closes)}"
+    return f"the drone cannot be back before {_soonest(problem, returns)}, but the depot closes at {time_text(problem.clock, depot.closes)}"
+
+
+def _soonest(problem: Problem, times: list[float]) -> str:
+    return time_text(problem.clock, math.ceil(min(times) - 1e-6))

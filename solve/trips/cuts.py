@@ -8,6 +8,7 @@ from ...kernels.pricing import AIRBORNE_MARGIN
 from ...kernels.separation import Support, find_heavy_sets, find_rank_one
 from .master import ZERO, Relaxation
 from .rows import SetRow, TimeRow, airborne
+from .table import is_flown
 
 _LEAST_VIOLATION = 0.05
 _CUTS_ON_AN_ORDER = 6
@@ -27,7 +28,8 @@ _PATTERNS = (
 
 def overdrawn_times(relaxation: Relaxation, drones: int) -> list[TimeRow]:
     """The peaks of the number in the air, unless moving departures within their windows removes them."""
-    columns, shares = relaxation.columns, relaxation.shares
+    is_real = is_flown(relaxation.columns.options)
+    columns, shares = relaxation.columns.take(is_real), relaxation.shares[is_real]
     departures, durations = columns.departures, columns.options["duration"]
     events = np.unique(np.concatenate([departures, departures + durations - AIRBORNE_MARGIN]))
     times = (events[1:] + events[:-1]) / 2

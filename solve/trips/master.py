@@ -39,7 +39,8 @@ class Relaxation(NamedTuple):
 class Master:
     """Columns 0 to n + 1 are artificial: one for each order, and two that excuse the other rows."""
 
-    def __init__(self, trips: Trips, orders: int, budget: Budget) -> None:
+    def __init__(self, trips: Trips, orders: int, budget: Budget, lasting: Sequence[Row] = ()) -> None:
+        """The `lasting` rows are part of the problem; all others are cuts, which may be dropped."""
         trip_cost = float(trips.options["cost"].mean()) if len(trips.options) else 0.0
         trip_cost = trip_cost or 1.0
         self.trips, self.orders, self.budget = trips, orders, budget
@@ -50,7 +51,9 @@ class Master:
         self._tolerance = 1e-10 * trip_cost
         self.trip_counts = (0.0, float(orders))
         self._idle_rows = self._idle_columns = np.empty(0, np.int64)
+        self._lasting = len(lasting)
         self._rebuild()
+        self.add_rows(lasting)
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         self.rows += rows
@@ -100,6 +103,7 @@ class Master:
                 continue
             self._idle_columns = np.where(shares > ZERO, 0, self._idle_columns + 1)
             self._idle_rows = np.where(solution.duals[self.orders + 1 :] != 0, 0, self._idle_rows + 1)
+            self._idle_rows[: self._lasting] = 0
             used = np.flatnonzero(shares > ZERO)
             return Relaxation(bound, reduced, self.columns.take(used), shares[used], duals, dual_value)
 

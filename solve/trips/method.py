@@ -1,11 +1,13 @@
 """The exact trip method: branch, price and cut on the graph's trips, with a search beside it."""
 
+import contextlib
 import logging
 import math
 
 from ...compiler.budget import OutOfTimeError
 from ...compiler.build import GraphTooLargeError
 from ...compiler.graph import Graph
+from ...instances.errors import InputError
 from ...instances.plan import Objective
 from ..goal import Method
 from ..job import Job
@@ -13,12 +15,15 @@ from ..scout import Scout
 from ..search import solve_by_search
 from .makespan import minimise_makespan
 from .master import Master, NumericalError
+from .shortfall import lose_fewest, spend_least
 from .table import priced_trips
 from .targets import Cheapest
 from .tree import Tree
 
 # The share of a time limit that compiling may take; the rest is for solving.
 _COMPILE_SHARE = 0.4
+# Pricing on demand gives no bound in useful time once good trips are longer than this.
+_MOST_STOPS_PRICED = 10
 
 log = logging.getLogger("loadgraph")
 
@@ -32,7 +37,31 @@ def solve_by_trips(job: Job) -> None:
             log.warning("The linear solver lost precision on this problem, so the proof stops here")
             return
     job.method = Method.SEARCH
-    solve_by_search(job)
+    solve_by_search(job, briefly=job.options.time_limit is None)
+
+
+def settle_shortfall(job: Job) -> bool:
+    """Decide which orders to leave out, and solve for the rest. False if none need be."""
+    incumbent = job.incumbent
+    incumbent.offer([])
+    with Scout(job) as scout:
+        scout.count_round()
+        graph = _graph_if_affordable(job, again_later=True) if any(incumbent.best.losses) else None
+        if graph:
+            trips = priced_trips(graph, job.lowered.problem, job.prices)
+            with contextlib.suppress(NumericalError):
+                lose_fewest(job, scout, trips)
+                if any(incumbent.best.losses) and job.method is not Method.TRIPS:
+                    raise InputError(
+                        f"--method {job.method} cannot choose the orders to leave out; use --method auto"
+                    )
+                if any(incumbent.best.losses) and job.objective is not Objective.MAKESPAN:
+                    spend_least(job, scout, trips)
+                    return True
+    if any(incumbent.best.losses):
+        job.method = Method.SEARCH
+        solve_by_search(job, briefly=job.options.time_limit is None)
+    return any(incumbent.best.losses)
 
 
 def _solve(job: Job, scout: Scout) -> bool:
@@ -40,11 +69,17 @@ def _solve(job: Job, scout: Scout) -> bool:
     graph, lowered = _graph_if_affordable(job), job.lowered
     if job.incumbent.is_settled:
         return True
-    if graph is None and job.objective is Objective.MAKESPAN:
-        return False
     if graph is None:
+        scout.count_round()
+        longest = max((len(trip.stops) for trip in job.incumbent.best.schedule), default=0)
+        if job.objective is Objective.MAKESPAN or (
+            longest > _MOST_STOPS_PRICED and job.options.method is Method.AUTO
+        ):
+            log.info("The method is search, which gives no bound")
+            return False
         from .on_demand import solve_on_demand
 
+        log.info("Pricing trips on demand")
         solve_on_demand(job, scout)
     elif job.objective is Objective.MAKESPAN:
         minimise_makespan(job, scout, priced_trips(graph, lowered.problem, None))
@@ -57,11 +92,13 @@ def _solve(job: Job, scout: Scout) -> bool:
     return True
 
 
-def _graph_if_affordable(job: Job) -> Graph | None:
-    needs_graph = job.objective is Objective.MAKESPAN
+def _graph_if_affordable(job: Job, again_later: bool = False) -> Graph | None:
+    needs_graph = again_later or job.objective is Objective.MAKESPAN
     is_forced = needs_graph and job.options.method is Method.TRIPS
     try:
-        return job.compile(job.budget.part(math.inf if is_forced else _COMPILE_SHARE * job.budget.remaining))
+        return job.compile(
+            job.budget.part(math.inf if is_forced else _COMPILE_SHARE * job.budget.remaining), again_later
+        )
     except GraphTooLargeError as error:
         if is_forced:
             raise
@@ -69,5 +106,5 @@ def _graph_if_affordable(job: Job) -> Graph | None:
     except OutOfTimeError:
         job.budget.check()
         cause = "would take too much of the time limit"
-    log.info("The graph %s; %s", cause, "searching instead" if needs_graph else "pricing trips on demand")
+    log.info("The graph %s, so it is not built", cause)
     return None

@@ -27,7 +27,6 @@ _MOST_TRIPS = 3_000_000
 def solve_on_demand(job: Job, scout: Scout) -> None:
     lowered, incumbent = job.lowered, job.incumbent
     orders = len(lowered.problem.orders)
-    scout.count_round()
     hunter, master = Hunter(job), Master(_first_trips(job), orders, job.budget)
     random, bound = np.zeros(1, np.uint64), 0.0
     for round_number in range(_CUT_ROUNDS + 1):
@@ -54,7 +53,7 @@ def _first_trips(job: Job) -> Trips:
         for order in range(1, len(lowered.physics.places))
         for speed in range(lowered.physics.speeds)
     ]
-    routes += [route for chain in job.incumbent.best.chains or [] for route in chain if len(route.stops) > 1]
+    routes += [route for chain in job.incumbent.best.layout or [] for route in chain if len(route.stops) > 1]
     flights = {route: flown for route in routes if (flown := fly(lowered, route)).kwh < math.inf}
     options = [
         (

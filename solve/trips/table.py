@@ -32,6 +32,12 @@ def undominated(trips: Trips, loads: Array) -> Trips:
     return take(trips, np.flatnonzero(kept))
 
 
+def is_flown(options: Array) -> Array:
+    """The others lie in the past, and stand for leaving an order out."""
+    flown: Array = options["earliest"] > -1
+    return flown
+
+
 def sizes_of(trips: Trips, rows: Array) -> Array:
     sizes: Array = trips.offsets[rows + 1] - trips.offsets[rows]
     return sizes

@@ -14,7 +14,7 @@ from . import cuts, fleet
 from .branching import Brancher, Decision, TripCount, allowed, trip_shares
 from .master import ZERO, Master, Relaxation
 from .rows import ConflictRow, Row
-from .table import route_of
+from .table import is_flown, route_of
 
 _ROUNDS_OF_TIMES = 12
 _ROOT_ROUNDS, _NODE_ROUNDS = 30, 8
@@ -121,6 +121,10 @@ class Tree:
 
     def _fly_or_forbid(self, trips: Array, relaxation: Relaxation, rounds: int) -> list[Row]:
         master = self._master
+        trips = trips[is_flown(master.trips.options[trips])]
+        if not len(trips):
+            self._target.offer([])
+            return []
         options = master.trips.options[trips]
         routes = [route_of(master.trips, trip) for trip in trips]
         verdict = fleet.assign_quickly(options, self._drones, master.budget)

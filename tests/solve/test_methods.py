@@ -59,7 +59,7 @@ def test_past_the_memory_budget_trips_are_priced_on_demand(caplog):
     problem = generate_problem(25, 2)
     with caplog.at_level("INFO", "loadgraph"):
         on_demand = solve_problem(problem, Options(max_memory_gb=1e-6))
-    assert "pricing trips on demand" in caplog.text
+    assert "Pricing trips on demand" in caplog.text
     assert (on_demand.status, on_demand.objective) == (
         "optimal",
         pytest.approx(solve_problem(problem).objective),

@@ -1,0 +1,1 @@
+"""Lower a tandem to arrays, and enumerate its sorties."""

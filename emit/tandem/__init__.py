@@ -1,0 +1,1 @@
+"""The three papers' linear models of trucks that carry drones."""

@@ -1,0 +1,1 @@
+"""The examples, which `loadgraph demo` and `loadgraph init` copy."""

@@ -1,0 +1,1 @@
+"""Order lists as operators keep them: spreadsheets, text tables and data frames."""

@@ -1,0 +1,1 @@
+"""Trucks that carry drones: the problem, the three papers' rules, and their files."""

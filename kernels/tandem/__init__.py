@@ -1,0 +1,1 @@
+"""Kernels for trucks that carry drones."""

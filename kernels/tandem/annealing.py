@@ -1,0 +1,217 @@
+"""Ruin and recreate under simulated annealing, for trucks and their drones together."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..chance import below, uniform
+from ..jit import Array, as_int, inlined, kernel, spliced, step
+from ..reference import refer_to
+from .insertion import (
+    SHORTLIST,
+    Bench,
+    mark_busy,
+    relink,
+    serve_as_found,
+    take_off_route,
+    try_drones,
+    try_truck,
+)
+from .outline import NONE, Outline, attach, cost_of
+from .terrain import Tariff, Terrain
+
+SCORE = np.dtype([("current", "f8"), ("best", "f8")])
+_MOST_REMOVED = 10
+_BLINK = 0.05
+_REARRANGE = 0.25  # the share of ruins that reverse or move a stretch of the route
+
+
+class Annealing(NamedTuple):
+    accepted: Outline
+    best: Outline  # of those that serve every order
+    score: Array  # SCORE[1]
+    neighbours: Array  # [order, rank], itself first
+    pending: Array
+    penalty: float  # for each order left out
+    may_fly: bool
+
+
+@kernel
+def anneal(
+    terrain: Terrain,
+    tariff: Tariff,
+    outline: Outline,
+    bench: Bench,
+    run: Annealing,
+    iterations: int,
+    temperature: float,
+) -> None:
+    """Continue from `run.accepted`; `outline` is room to work in."""
+    terrain, tariff, outline, bench, run = (
+        refer_to(terrain),
+        refer_to(tariff),
+        refer_to(outline),
+        refer_to(bench),
+        refer_to(run),
+    )
+    score = run.score[0]
+    for _ in range(iterations):
+        _copy(run.accepted, outline)
+        relink(terrain, outline)
+        _ruin(terrain, outline, bench, run)
+        cost, left_out = _recreate(terrain, tariff, outline, bench, run, _mend(terrain, tariff, outline))
+        if cost + run.penalty * left_out <= score.current - temperature * np.log(1 - uniform(bench.random)):
+            score.current = cost + run.penalty * left_out
+            _copy(outline, run.accepted)
+        if not left_out and cost < score.best:
+            score.best = cost
+            _copy(outline, run.best)
+
+
+@step
+def _copy(source: Outline, target: Outline) -> None:
+    target.status[0].length = source.status[0].length
+    for position in range(source.status[0].length):
+        target.route[position] = source.route[position]
+    for order in range(len(source.hops)):
+        target.hops[order] = source.hops[order]
+        target.nodes[order].position = source.nodes[order].position
+
+
+@step
+def _remove(outline: Outline, order: int) -> None:
+    """With the sorties that start or end there. The lists of sorties are stale afterwards."""
+    outline.hops[order].launch = NONE
+    if outline.nodes[order].position != NONE:
+        take_off_route(outline, order)
+        for other in range(1, len(outline.hops)):
+            hop = outline.hops[other]
+            if hop.launch == order or hop.landing == order:
+                hop.launch = NONE
+
+
+@spliced
+def _ruin(terrain: Terrain, outline: Outline, bench: Bench, run: Annealing) -> None:
+    orders, random = len(outline.hops) - 1, bench.random
+    seed = 1 + below(random, orders)
+    count = 1 + below(random, min(_MOST_REMOVED, run.neighbours.shape[1]))
+    if uniform(random) < _REARRANGE:
+        _rearrange(terrain, outline, run, seed, random)
+        count = below(random, min(4, count + 1))
+    for rank in range(count):
+        if rank == 0 or uniform(random) < 0.85:
+            _remove(outline, as_int(run.neighbours[seed, rank]))
+    # Drones share their time and charge along the whole route, so far-off sorties compete too.
+    share = (0.0, 0.0, 0.1, 0.3)[below(random, as_int(4))]
+    for order in range(1, orders + 1):
+        if outline.hops[order].launch != NONE and uniform(random) < min(share, 30 * share / orders):
+            outline.hops[order].launch = NONE
+
+
+@inlined
+def _rearrange(terrain: Terrain, outline: Outline, run: Annealing, seed: int, random: Array) -> None:
+    """Bring the seed next to a near order, by reversing the stretch between or by moving the stretch after it."""
+    other = run.neighbours[seed, below(random, run.neighbours.shape[1])]
+    one, two = as_int(outline.nodes[seed].position), as_int(outline.nodes[other].position)
+    length = outline.status[0].length
+    if one == NONE:
+        return
+    if two == NONE or two == one:
+        one, two = (
+            (0, length - 2) if uniform(random) < 0.2 else (one, (0, length - 2)[below(random, as_int(2))])
+        )
+    first, last = min(one, two) + 1, max(one, two)
+    if uniform(random) < 0.5 and first > 1 and last < length - 2:
+        first, last = first - 1, last - 1
+    if uniform(random) < 0.6:
+        _reverse(terrain, outline, first, last)
+        return
+    middle = first + below(random, last - first + 1)
+    _reverse(terrain, outline, first, last)
+    if uniform(random) < 0.8:
+        _reverse(terrain, outline, first, middle)
+    _reverse(terrain, outline, middle + 1, last)
+
+
+@step
+def _reverse(terrain: Terrain, outline: Outline, first: int, last: int) -> None:
+    """Sorties within the stretch turn round with it; those with one end in it are dropped."""
+    for position in range(first, last + 1):
+        if outline.nodes[outline.route[position]].place == 0:
+            return
+    for order in range(1, len(outline.hops)):
+        hop = outline.hops[order]
+        if hop.launch != NONE:
+            launch, landing = as_int(hop.launch), as_int(hop.landing)
+            ends = as_int(first <= outline.nodes[launch].position <= last) + (
+                first <= outline.nodes[landing].position <= last
+            )
+            if ends == 2:
+                attach(terrain, outline, order, landing, launch, as_int(hop.drone), as_int(hop.speed))
+            elif ends == 1:
+                hop.launch = NONE
+    for offset in range((last - first + 1) // 2):
+        outline.route[first + offset], outline.route[last - offset] = (
+            outline.route[last - offset],
+            outline.route[first + offset],
+        )
+    relink(terrain, outline)
+
+
+@spliced
+def _mend(terrain: Terrain, tariff: Tariff, outline: Outline) -> float:
+    """What is left after a ruin may not fly: take out what stands in the way."""
+    while True:
+        relink(terrain, outline)
+        cost, culprit = cost_of(terrain, tariff, outline, np.bool_(False)), outline.status[0].culprit
+        for position in range(outline.status[0].length if culprit == 0 else 0):
+            culprit = max(culprit, outline.nodes[outline.route[position]].place)
+        if cost < np.inf or culprit == 0:
+            return cost
+        _remove(outline, as_int(culprit))
+
+
+@spliced
+def _recreate(
+    terrain: Terrain, tariff: Tariff, outline: Outline, bench: Bench, run: Annealing, cost: float
+) -> tuple[float, int]:
+    random, best, count, left_out = bench.random, bench.ways[SHORTLIST], 0, 0
+    for order in range(1, len(outline.hops)):
+        if outline.hops[order].launch == NONE and outline.nodes[order].position == NONE:
+            other = below(random, count + 1)
+            run.pending[count], run.pending[other] = run.pending[other], order
+            count += 1
+    # The first ones go by truck in some rounds: a drone needs their stops to start from.
+    by_truck = below(random, count + 1) if uniform(random) < 0.4 else 0
+    thrift = tariff.per_second * (0.0, 0.1, 0.5)[below(random, as_int(3))] * (len(outline.drones) > 0)
+    for sweep in range(2):
+        for index in range(count):
+            order = as_int(run.pending[index])
+            may_fly = run.may_fly and terrain.spots[order].may_fly > 0
+            if (sweep == 1) != may_fly:
+                continue
+            stops = outline.status[0].length - (len(outline.nodes) - len(outline.hops))
+            best.cost = np.inf
+            if (
+                not may_fly
+                or index < by_truck
+                or uniform(random) > _BLINK
+                or stops < terrain.least_truck_customers
+            ):
+                try_truck(terrain, tariff, outline, bench, order, np.float64(_BLINK), np.bool_(False))
+            if (
+                may_fly
+                and (index >= by_truck or best.cost == np.inf)
+                and stops >= terrain.least_truck_customers
+            ):
+                mark_busy(outline, bench)
+                try_drones(terrain, tariff, outline, bench, order, np.float64(_BLINK), thrift)
+            if best.cost == np.inf:
+                try_truck(terrain, tariff, outline, bench, order, np.float64(0), np.bool_(False))
+            if best.cost == np.inf:
+                left_out += 1
+            else:
+                serve_as_found(terrain, outline, bench, order)
+                cost = best.cost
+    stops = outline.status[0].length - (len(outline.nodes) - len(outline.hops))
+    return cost, left_out + (stops < terrain.least_truck_customers)

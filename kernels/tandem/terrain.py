@@ -1,0 +1,92 @@
+"""A tandem as arrays, and the figures of one sortie. Place 0 is the depot; time 0 is when it opens."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import Array, inlined, kernel
+
+SPOT = np.dtype(
+    [
+        ("opens", "f8"),
+        ("closes", "f8"),
+        ("truck_service", "f8"),
+        ("drone_service", "f8"),
+        ("launch_seconds", "f8"),
+        ("recovery_seconds", "f8"),
+        ("waiting_rate", "f8"),  # kWh a second, for an empty drone
+        ("meets", "i4"),  # whether a drone that lands here needs the truck
+        ("may_fly", "i4"),
+    ],
+    align=True,
+)
+# The way out includes the energy of the service, and the way back that of the recovery.
+FLOWN = np.dtype([("seconds", "f8"), ("kwh", "f8")])
+# Rounding must not refuse a sortie that is exactly at a limit. The checker allows far more.
+SLACK = 1e-9
+
+
+class Terrain(NamedTuple):
+    spots: Array  # SPOT
+    drive: Array  # seconds [origin, destination]
+    out: Array  # FLOWN[order, launch, speed]
+    back: Array  # FLOWN[order, landing, speed]
+    battery_kwh: float  # usable
+    seconds_per_kwh: float  # of charging; zero if batteries are swapped
+    endurance: float
+    max_hover: float
+    max_stop: float
+    deadline: float
+    hovers: bool
+    launches_on_arrival: bool
+    depot_round_trips: bool
+    least_truck_customers: int
+
+
+class Tariff(NamedTuple):
+    """A plan costs its tolls, `per_second` until each truck is home, and its sorties."""
+
+    toll: Array  # [origin, destination]
+    per_second: float
+    per_second_airborne: float
+    per_kwh: float
+    is_makespan: bool
+
+
+@inlined
+def sortie(terrain: Terrain, launch: int, order: int, landing: int, speed: int) -> tuple[float, float, float]:
+    """Seconds to the landing place, kWh, and the longest that it can wait there: negative if it cannot fly."""
+    out, back, end = (
+        terrain.out[order, launch, speed],
+        terrain.back[order, landing, speed],
+        terrain.spots[landing],
+    )
+    seconds, kwh = out.seconds + terrain.spots[order].drone_service + back.seconds, out.kwh + back.kwh
+    spare_seconds = terrain.endurance + SLACK - seconds - end.recovery_seconds
+    if kwh > terrain.battery_kwh or spare_seconds < 0:
+        return seconds, kwh, -1.0
+    if not end.meets:
+        return seconds, kwh, np.inf
+    most_wait = min(terrain.max_hover + SLACK, spare_seconds if terrain.hovers else np.inf)
+    if end.waiting_rate * most_wait > terrain.battery_kwh - kwh:
+        most_wait = (terrain.battery_kwh - kwh) / end.waiting_rate
+    return seconds, kwh, most_wait
+
+
+@kernel
+def sortie_figures(
+    terrain: Terrain, launch: int, order: int, landing: int, speed: int
+) -> tuple[float, float, float]:
+    return sortie(terrain, launch, order, landing, speed)
+
+
+@inlined
+def sortie_prices(
+    terrain: Terrain, tariff: Tariff, landing: int, seconds: float, kwh: float
+) -> tuple[float, float]:
+    """The cost of the flight, and of each second that it waits."""
+    end = terrain.spots[landing]
+    flight = tariff.per_kwh * kwh + tariff.per_second_airborne * (seconds + end.recovery_seconds)
+    return flight, end.meets * (
+        tariff.per_kwh * end.waiting_rate + tariff.per_second_airborne * terrain.hovers
+    )

@@ -1,0 +1,51 @@
+"""What every figure shares. Matplotlib's pyplot is never used, so no window system is needed."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+INK, FAINT, ALARM = "#1d2733", "#d9dee5", "#c62828"
+COLOURS = ("#1769aa", "#e07b00", "#2e8b57", "#8e44ad", "#00939c", "#a0522d", "#d1569b", "#7a7f14")
+
+_STYLE = {
+    "font.size": 9,
+    "font.family": "sans-serif",
+    "text.parse_math": False,  # an id with dollar signs is text
+    "svg.fonttype": "none",
+    "axes.edgecolor": FAINT,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "grid.color": "#eef1f4",
+    "legend.frameon": False,
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # the browser's fonts draw the text
+        yield
+
+
+def inline_svg(figure: Figure, name: str) -> str:
+    """To stand in a page beside others: it names no address, and its ids are its own."""
+    text = io.StringIO()
+    with mpl.rc_context({"svg.hashsalt": name}):
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    svg = text.getvalue()[text.getvalue().index("<svg") :]
+    view = re.search(r'viewBox="[^"]*"', svg)
+    svg = f'<svg role="img" aria-label="{name}" {view[0] if view else ""}>{svg[svg.index(">") + 1 :]}'
+    return re.sub(r'<g id="[^"]*"', "<g", svg)
+
+
+def image_bytes(figure: Figure, kind: str) -> bytes:
+    content = io.BytesIO()
+    figure.savefig(content, format=kind, dpi=130)
+    return content.getvalue()

@@ -1,0 +1,1 @@
+"""Methods and the checker for trucks that carry drones."""

@@ -1,0 +1,25 @@
+"""What every method for a tandem works on and writes to."""
+
+from ...cache.reuse import obtain_sorties
+from ...compiler.budget import Budget
+from ...compiler.tandem.lowering import LoweredTandem
+from ...instances.plan import Objective
+from ...kernels.jit import Array
+from ..goal import Options
+from ..job import Work
+from .schedule import Scheduler
+
+
+class TandemJob(Work):
+    def __init__(self, lowered: LoweredTandem, options: Options, budget: Budget) -> None:
+        objective = Objective(options.objective or lowered.problem.objective)
+        self.appraise = Scheduler(lowered, objective).appraise
+        super().__init__(options, budget, objective, self.appraise)
+        self.lowered, self.terrain, self.tariff = lowered, lowered.terrain, lowered.tariff(objective)
+        self.scale = lowered.scale(objective)
+        self.truck_only: float | None = None
+
+    def sorties(self) -> Array:
+        """SORTIE records of the compiled graph; none if the trucks carry no drones."""
+        records = self.timed(lambda: obtain_sorties(self.lowered, self.budget)).records()
+        return records[:0] if self.lowered.problem.drones == 0 else records

@@ -1,0 +1,62 @@
+"""Solve a tandem by its paper's MILP or branch-and-cut, from the plan at hand."""
+
+from functools import partial
+
+import numpy as np
+
+from ...emit.choices import Backend, Formulation
+from ...emit.tandem.few_drones import FewDronesModel
+from ...emit.tandem.frame import Frame
+from ...emit.tandem.many_drones import ManyDronesModel
+from ...instances.errors import InputError
+from ...kernels.jit import Array
+from ..goal import Method
+from ..milp import settle
+from .job import TandemJob
+from .layout import Day, Hop
+
+# Past this a model takes gigabytes to build, and no solver gets anywhere with it.
+_MOST_ORDERS = 60
+
+
+def build_model(job: TandemJob) -> FewDronesModel | ManyDronesModel:
+    problem = job.lowered.problem
+    if len(problem.orders) > _MOST_ORDERS:
+        raise InputError(
+            f"--method {job.method} takes up to {_MOST_ORDERS} customers with a truck; use --method auto"
+        )
+    frame = Frame(job.lowered, job.tariff, job.sorties(), job.incumbent.best.value * job.scale)
+    if not problem.rules.launches_on_arrival:
+        return FewDronesModel(frame, job.options.inequalities, job.budget)
+    if len(problem.air.trip_speeds_mps) > 1:
+        raise InputError(
+            f"--method {job.method} cannot solve the {problem.rules.name} rules with a choice of --speeds"
+        )
+    formulation = Formulation(job.options.formulation) if job.method is Method.CUTS else None
+    if formulation is Formulation.UNDIRECTED and not all(
+        np.array_equal(road, road.T) for road in (problem.road_seconds, problem.road_metres)
+    ):
+        raise InputError("--formulation undirected needs roads that are the same both ways; use directed")
+    return ManyDronesModel(frame, formulation)
+
+
+def solve_by_milp(job: TandemJob) -> None:
+    job.budget.progress("Building the model")
+    model, options = build_model(job), job.options
+    hint = job.incumbent.best.layout and model.hint(job.incumbent.best.layout)
+    if options.backend is Backend.SCIP or job.method is Method.CUTS:
+        from ...emit import scip
+
+        solve = partial(scip.solve, separate=model.separator)
+    else:
+        from ...emit import cp_sat
+
+        solve = partial(cp_sat.solve)
+
+    def offer(values: Array) -> None:
+        job.incumbent.offer(
+            [Day(stops, tuple(Hop(*hop) for hop in hops)) for stops, hops in model.days(values)]
+        )
+
+    solve = partial(solve, budget=job.budget, gap=options.proof_gap / 2, seed=options.seed, hint=hint)
+    settle(job, model.builder, model.decisions, solve, offer, job.scale)

@@ -1,0 +1,137 @@
+"""The exact method for one truck: enumerate the plans that bounds cannot rule out, and time each exactly."""
+
+import itertools
+import math
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from ...kernels.callback import Callback
+from ...kernels.jit import Array
+from ...kernels.tandem import routes as kernels
+from .job import TandemJob
+from .layout import days_of, drones_in_use, empty_outline
+
+_SETS_AT_A_TIME = 1 << 14
+
+
+def routes_bytes(orders: int) -> float:
+    return 2.0**orders * (8 * (orders + 1) + 40)
+
+
+def solve_by_routes(job: TandemJob) -> None:
+    terrain, tariff, offers = job.terrain, job.tariff, _offers(job)
+    arcs = tariff.toll + tariff.per_second * (terrain.drive + terrain.spots["truck_service"])
+    tour_costs = _tours(job, arcs)
+    tour_tolls = (
+        _tours(job, tariff.toll)
+        if drones_in_use(job.lowered) and tariff.toll.any()
+        else np.zeros_like(tour_costs)
+    )
+    hunters = [_Hunter(job, offers, tour_costs, tour_tolls) for _ in range(job.budget.threads)]
+    sets = _possible_sets(job, offers, tour_costs)
+    bounds = np.empty(len(sets))
+    for first in range(0, len(sets), _SETS_AT_A_TIME):
+        job.budget.check()
+        hunters[0].bound(sets[first : first + _SETS_AT_A_TIME], bounds[first : first + _SETS_AT_A_TIME])
+    ranked = np.argsort(bounds, kind="stable")[: int(np.sum(bounds < job.incumbent.cutoff * job.scale))]
+    sets, bounds = sets[ranked].tolist(), [*(bounds[ranked] / job.scale).tolist(), math.inf]
+    ranks, working_on = itertools.count(), [0] * len(hunters)
+
+    def work(thread: int) -> None:
+        while (rank := next(ranks)) < len(sets) and bounds[rank] < job.incumbent.cutoff:
+            working_on[thread] = rank
+            job.incumbent.prove(min(bounds[min(working_on)], job.incumbent.cutoff))
+            job.budget.progress(f"Closing the gap: {job.incumbent.describe()}")
+            hunters[thread].hunt(sets[rank])
+        working_on[thread] = len(sets)
+
+    with ThreadPoolExecutor(len(hunters)) as pool:
+        list(pool.map(work, range(len(hunters))))
+    job.incumbent.prove(job.incumbent.cutoff)
+
+
+def _tours(job: TandemJob, arcs: Array) -> Array:
+    tours = np.empty((1 << (len(arcs) - 1), len(arcs)), np.float32)
+    # Tolls may be negative. Rounded down, each arc's share of a bound stays valid.
+    weights = np.nextafter(np.ascontiguousarray(arcs.T, np.float32), np.float32(-np.inf))
+    for first in range(0, len(tours), 4 * _SETS_AT_A_TIME):
+        job.budget.check()
+        kernels.fill_tours(weights, first, min(len(tours), first + 4 * _SETS_AT_A_TIME), tours)
+    return tours
+
+
+def _offers(job: TandemJob) -> Array:
+    terrain, tariff, sorties = job.terrain, job.tariff, job.sorties()
+    offers, start, end = (
+        np.zeros(len(sorties), kernels.OFFER),
+        terrain.spots[sorties["launch"]],
+        terrain.spots[sorties["landing"]],
+    )
+    for name in ("launch", "order", "landing", "speed", "seconds", "most_wait"):
+        offers[name] = sorties[name]
+    aloft = sorties["seconds"] + end["recovery_seconds"]
+    offers["cost"] = tariff.per_kwh * sorties["kwh"] + tariff.per_second_airborne * aloft
+    offers["cost_per_wait"] = end["meets"] * (
+        tariff.per_kwh * end["waiting_rate"] + tariff.per_second_airborne * terrain.hovers
+    )
+    # A drone that ends at the depot by itself may fly after the truck is home.
+    offers["occupies"] = (
+        start["launch_seconds"] + aloft * end["meets"] + sorties["kwh"] * terrain.seconds_per_kwh
+    )
+    offers["occupies_per_wait"] = end["meets"] * (1 + end["waiting_rate"] * terrain.seconds_per_kwh)
+    offers["least_drive"] = job.lowered.least_drive[sorties["launch"], sorties["landing"]]
+    offers["ends"] = (1 << sorties["launch"].astype(np.int64) | 1 << sorties["landing"].astype(np.int64)) >> 1
+    return offers
+
+
+def _possible_sets(job: TandemJob, offers: Array, tour_costs: Array) -> Array:
+    """The truck's sets that pass the tests which cost least to make."""
+    orders, drones = tour_costs.shape[1] - 1, drones_in_use(job.lowered)
+    cheapest = np.full(orders + 1, np.inf)
+    np.minimum.at(cheapest, offers["order"], offers["cost"])
+    by_drone = np.zeros(1)
+    for order in range(1, orders + 1):
+        by_drone = np.concatenate([by_drone + cheapest[order], by_drone])
+    stops = np.bitwise_count(np.arange(len(by_drone))).astype(np.int32)
+    is_possible = (stops >= job.terrain.least_truck_customers) & (
+        orders - stops <= (drones or orders) * (stops + 1)
+    )
+    return np.flatnonzero(
+        is_possible & (tour_costs[:, 0] * (1 - 1e-5) + by_drone < job.incumbent.cutoff * job.scale)
+    )
+
+
+class _Hunter:
+    def __init__(self, job: TandemJob, offers: Array, tour_costs: Array, tour_tolls: Array) -> None:
+        self._job, self._outline, depths = job, empty_outline(job.lowered), tour_costs.shape[1] + 1
+        self._callback = Callback(self._answer, after_failure=-math.inf)
+        self._hunt = kernels.Hunt(
+            offers=offers,
+            least_drive=job.lowered.least_drive,
+            tour_costs=tour_costs,
+            tour_tolls=tour_tolls,
+            drones=drones_in_use(job.lowered),
+            judge=self._callback.address,
+            open=np.zeros((depths, len(offers)), np.int32),
+            legs=np.zeros(depths + 1, kernels.LEG),
+            errands=np.zeros(depths + 1, kernels.ERRAND),
+            choices=np.zeros(len(offers), np.int32),
+            cutoff=np.zeros(1),
+            steps=np.zeros(1, np.int64),
+        )
+
+    def bound(self, sets: Array, bounds: Array) -> None:
+        kernels.bound_sets(self._job.terrain, self._job.tariff, self._outline, self._hunt, sets, bounds)
+
+    def hunt(self, members: int) -> None:
+        self._hunt.cutoff[0] = self._answer(kernels.ASK_CUTOFF)
+        kernels.hunt_set(self._job.terrain, self._job.tariff, self._outline, self._hunt, members)
+        if self._callback.failure:
+            raise self._callback.failure
+
+    def _answer(self, question: int, *_: int) -> float:
+        self._job.budget.check()
+        if question == kernels.JUDGE:
+            self._job.incumbent.offer(days_of(self._outline))
+        return self._job.incumbent.cutoff * self._job.scale

@@ -1,0 +1,137 @@
+"""Drive the tandem's search and savings kernels. What they find counts once it has been timed exactly."""
+
+import math
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from ...compiler.budget import Budget
+from ...kernels.jit import Array
+from ...kernels.tandem import annealing
+from ...kernels.tandem.insertion import SHORTLIST, WAY, Bench
+from ...kernels.tandem.outline import Outline
+from ..cooling import Cooler
+from .job import TandemJob
+from .layout import copy_of, days_of, empty_outline
+
+_NEIGHBOURS = 20
+# Temperatures, in units of the cost of a drive to a near neighbour.
+_HOT, _COLD = 0.5, 0.01
+# Longer runs gain less than fresh starts do.
+_ITERATIONS_PER_ORDER_SQUARED = 40
+_TRUCK_ITERATIONS_PER_ORDER = 150
+
+
+class TandemAnnealer:
+    def __init__(self, job: TandemJob, stream: int, may_fly: bool) -> None:
+        self._job, self._may_fly = job, may_fly and job.lowered.problem.drones != 0
+        terrain, tariff, places = job.terrain, job.tariff, len(job.terrain.spots)
+        arcs = np.abs(tariff.toll + tariff.per_second * terrain.drive)
+        apart = np.where(np.eye(places, dtype=bool), -1.0, terrain.drive + terrain.drive.T)
+        self._neighbours = 1 + np.argsort(apart[:, 1:], axis=1, kind="stable")[:, :_NEIGHBOURS].copy()
+        near = arcs[np.arange(1, places)[:, None], self._neighbours[1:, 1:4]]
+        self._penalty = (
+            10 * (float(arcs.max()) + tariff.per_second * float(terrain.spots["opens"].max())) or 1.0
+        )
+        unit = max(float(near.mean()) if near.size else 0.0, 1e-3 * float(arcs.mean())) or 1.0
+        self._cooler = Cooler(self._anneal, _HOT * unit, _COLD * unit)
+        random = np.random.default_rng([job.options.seed, stream]).integers(0, 2**63, 1, dtype=np.uint64)
+        self._room = empty_outline(job.lowered)
+        positions = len(self._room.route)
+        self.bench = Bench(
+            np.zeros(SHORTLIST + 1, WAY),
+            np.zeros(positions, np.int64),
+            np.zeros(positions),
+            _longest_away(job),
+            random,
+        )
+        self.best: tuple[float, Outline] | None = None
+        """Timed exactly."""
+
+    def run(self, budget: Budget, iterations: float, start: Outline | None = None) -> None:
+        """Cool again and again, until the iterations are made or the time is up."""
+        longest = max(500, _ITERATIONS_PER_ORDER_SQUARED * len(self._neighbours) ** 2)
+        while not budget.is_spent and self._cooler.iterations < iterations:
+            outline = copy_of(start) if start else empty_outline(self._job.lowered)
+            score, pending = np.full(1, math.inf, annealing.SCORE), np.zeros(len(self._neighbours), np.int64)
+            self._run = annealing.Annealing(
+                outline, copy_of(outline), score, self._neighbours, pending, self._penalty, self._may_fly
+            )
+            left = iterations - self._cooler.iterations
+            self._cooler.cool(
+                budget,
+                min(longest, left),
+                math.inf if self._job.options.iterations else budget.remaining,
+                self._collect,
+            )
+            self._collect()
+
+    def _anneal(self, iterations: int, temperature: float) -> None:
+        annealing.anneal(
+            self._job.terrain, self._job.tariff, self._room, self.bench, self._run, iterations, temperature
+        )
+
+    def _collect(self) -> None:
+        """The kernel's cost can be too hopeful, so its record is set back to the best that really flies."""
+        job, score = self._job, self._run.score[0]
+        record = self.best[0] if self.best else math.inf
+        if score["best"] < record * (1 - 1e-9):
+            timed = job.appraise(days_of(self._run.best))
+            if timed and (cost := max(timed.value * job.scale, score["best"])) < record:
+                self.best = cost, copy_of(self._run.best)
+            if timed and timed.value < job.incumbent.best.value:
+                job.incumbent.offer(timed.layout)
+                job.budget.progress(f"Searching: {job.incumbent.describe()}")
+        score["best"] = self.best[0] if self.best else math.inf
+
+
+def _longest_away(job: TandemJob) -> Array:
+    terrain, rates = job.terrain, job.terrain.spots["waiting_rate"]
+    if not terrain.spots["meets"].all():  # a drone may fly home from anywhere before the truck's last stop
+        rates = rates[1:]
+    in_range = [
+        np.where(legs["kwh"] <= terrain.battery_kwh, legs["seconds"], 0.0).max(axis=(1, 2))
+        for legs in (terrain.out, terrain.back)
+    ]
+    flight = np.minimum(sum(in_range) + terrain.spots["drone_service"], terrain.endurance)
+    wait = min(terrain.max_hover, terrain.battery_kwh / rates.min() if rates.min() > 0 else math.inf)
+    longest: Array = np.minimum(flight + wait, terrain.endurance if terrain.hovers else math.inf) + 1e-6
+    return (
+        longest if terrain.spots["meets"].all() else np.maximum(longest, flight + terrain.drive[:, 0].min())
+    )
+
+
+def drive_without_drones(job: TandemJob) -> TandemAnnealer:
+    """A first plan, and the cost that the drones' saving is measured against."""
+    annealer, orders = TandemAnnealer(job, 0, may_fly=False), len(job.terrain.spots) - 1
+    job.budget.progress("Routing the truck alone")
+    annealer.run(job.budget.part(min(job.budget.remaining / 5, 5.0)), _TRUCK_ITERATIONS_PER_ORDER * orders)
+    job.truck_only = job.incumbent.best.value if annealer.best else None
+    return annealer
+
+
+def apply_savings(job: TandemJob, annealer: TandemAnnealer) -> None:
+    """Murray and Chu's heuristic, from the tour without drones."""
+    from ...kernels.tandem.savings import save_most
+
+    if annealer.best and job.lowered.problem.drones != 0:
+        outline, offered = copy_of(annealer.best[1]), time.monotonic()
+        while not job.budget.is_spent and save_most(job.terrain, job.tariff, outline, annealer.bench):
+            if time.monotonic() > offered + 1:
+                job.incumbent.offer(days_of(outline))
+                offered = time.monotonic()
+        job.incumbent.offer(days_of(outline))
+
+
+def search(job: TandemJob, budget: Budget, iterations: float, start: Outline | None) -> None:
+    annealers, shared = (
+        [TandemAnnealer(job, 1 + stream, may_fly=True) for stream in range(budget.threads)],
+        budget.part(),
+    )
+    with ThreadPoolExecutor(len(annealers)) as pool:
+        try:
+            for running in [pool.submit(annealer.run, shared, iterations, start) for annealer in annealers]:
+                running.result()
+        finally:
+            shared.stopped.set()

@@ -1,0 +1,115 @@
+"""The exact method for the flying sidekick: dynamic programming over the sets of orders served."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ...kernels.jit import Array
+from ...kernels.tandem import subsets as kernels
+from .job import TandemJob
+from .layout import Day, Hop
+
+_SETS_AT_A_TIME = 256
+
+
+def suits_subsets(job: TandemJob) -> bool:
+    """Whether nothing but the time passes from one meeting of truck and drone to the next."""
+    problem, terrain = job.lowered.problem, job.terrain
+    is_plain = not (problem.has_windows or terrain.spots["truck_service"].any() or terrain.seconds_per_kwh)
+    has_one_of_each = problem.trucks == problem.drones == 1 and problem.rules.meets_at_depot
+    return bool(
+        job.tariff.is_makespan
+        and is_plain
+        and has_one_of_each
+        and terrain.max_stop == math.inf
+        and not terrain.least_truck_customers
+    )
+
+
+def subsets_bytes(orders: int) -> float:
+    return 2.0**orders * 16 * (orders + 2) ** 2
+
+
+def solve_by_subsets(job: TandemJob) -> None:
+    terrain, sorties = job.terrain, job.sorties()
+    places, sets = len(terrain.spots), 1 << (len(terrain.spots) - 1)
+    paths, steps = np.empty((sets, places, places)), np.full((places, sets, places), np.inf)
+    is_step, days = np.zeros((places, sets), bool), np.full((sets, places), np.inf)
+    steps[:, 0], is_step[:, 0] = terrain.drive, True
+    homeward, cutoff = job.lowered.least_drive[:, 0].copy(), job.incumbent.best.value * job.scale
+
+    def fill(what: str, kernel: Callable[[int, int], None], stride: int) -> None:
+        for first in range(0, sets, stride):
+            job.budget.check()
+            job.budget.progress(f"Tabulating {what}: {first / sets:.0%}; {job.incumbent.describe()}")
+            kernel(first, min(sets, first + stride))
+
+    fill("drives", lambda *span: kernels.fill_paths(terrain.drive, *span, paths), _SETS_AT_A_TIME)
+    fill(
+        "sorties",
+        lambda *span: kernels.fill_steps(terrain, sorties, paths, *span, steps, is_step),
+        _SETS_AT_A_TIME,
+    )
+    fill(
+        "meetings",
+        lambda *span: kernels.fill_days(steps, is_step, homeward, cutoff, *span, days),
+        max(8, (1 << 21) // sets),
+    )
+    least = float(days[-1, 0])
+    if least < cutoff:
+        job.incumbent.offer([_trace_back(job, sorties, paths, steps, days)])
+    job.incumbent.prove(math.inf if least > terrain.deadline + 1e-6 else least / job.scale)
+
+
+def _trace_back(job: TandemJob, sorties: Array, paths: Array, steps: Array, days: Array) -> Day:
+    every_set, served, finish = np.arange(len(days)), len(days) - 1, 0
+    stops: list[int] = []
+    hops: list[Hop] = []
+    while True:
+        choices = [(float(steps[0, served, finish]), 0, served)]
+        for start in _members(served):
+            rest = served ^ _bit(start)
+            parts = every_set[every_set & ~rest == 0]
+            totals = days[rest ^ parts, start] + steps[start, parts, finish]
+            choices.append((float(totals.min()), start, int(parts[totals.argmin()])))
+        _, start, members = min(choices)
+        served ^= members | _bit(start)
+        if members:
+            hops.append(hop := _best_sortie(sorties, paths, start, members, finish))
+            members ^= _bit(hop.order)
+        while members:
+            finish = min(
+                _members(members),
+                key=lambda last, to=finish, left=members: (
+                    paths[left ^ _bit(last), start, last] + job.terrain.drive[last, to]
+                ),
+            )  # type: ignore[misc]
+            stops.append(finish)
+            members ^= _bit(finish)
+        if start == 0:
+            return Day(tuple(reversed(stops)), tuple(hops))
+        stops.append(finish := start)
+
+
+def _best_sortie(sorties: Array, paths: Array, start: int, members: int, finish: int) -> Hop:
+    own = sorties[
+        (sorties["launch"] == start)
+        & (sorties["landing"] == finish)
+        & np.isin(sorties["order"], _members(members))
+    ]
+    driving = paths[members ^ (1 << own["order"].astype(np.int64)) >> 1, start, finish]
+    best = own[
+        np.where(
+            driving - own["seconds"] <= own["most_wait"], np.maximum(driving, own["seconds"]), np.inf
+        ).argmin()
+    ]
+    return Hop(start, int(best["order"]), finish, int(best["speed"]))
+
+
+def _bit(place: int) -> int:
+    return (1 << place) >> 1
+
+
+def _members(members: int) -> list[int]:
+    return [place for place in range(1, members.bit_length() + 1) if members & _bit(place)]
