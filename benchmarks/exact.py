@@ -64,24 +64,19 @@ def milp(only):
 
 
 def generated(only):
-    """100 and 150 customers, both types, seeds 1 to 3, in five minutes each."""
-    problems = (
-        loadgraph.generate_problem(size, layout, seed)
+    """100 and 150 customers, both types, seeds 1 to 3: to a gap of 0.5%, and type 2 with 100 to a proof."""
+    runs = [
+        (loadgraph.generate_problem(size, layout, seed), 1e-6 if (size, layout) == (100, 2) else 0.005)
         for size in (100, 150)
         for layout in (2, 1)
         for seed in (1, 2, 3)
-    )
+    ]
     table = tabulate(
-        "generated", (measure(problem, time_limit=300)[0] for problem in problems if only in problem.name)
+        "generated",
+        (measure(problem, time_limit=300, gap=gap)[0] for problem, gap in runs if only in problem.name),
     )
     show(
         table.select(
-            "instance",
-            "status",
-            "value",
-            "bound",
-            (100 * pl.col("gap")).alias("gap_percent"),
-            "seconds",
-            "peak_mb",
+            "instance", "value", "bound", (100 * pl.col("gap")).alias("gap_percent"), "seconds", "peak_mb"
         )
     )

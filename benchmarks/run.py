@@ -5,6 +5,7 @@ import argparse
 import exact
 import graphs
 import heuristic
+import tandems
 from harness import warm_up
 
 SUITES = {
@@ -19,12 +20,16 @@ SUITES = {
         heuristic.pyvrp,
         graphs.compiling,
         graphs.linear_model,
+        tandems.speed_selection,
+        tandems.speed_selection_large,
+        tandems.min_cost,
+        tandems.sidekick,
     )
 }
 
 
 def main():
-    listing = "\n".join(f"  {name:16}{suite.__doc__}" for name, suite in SUITES.items())
+    listing = "\n".join(f"  {name:23}{suite.__doc__}" for name, suite in SUITES.items())
     parser = argparse.ArgumentParser(
         description=__doc__, epilog=listing, formatter_class=argparse.RawTextHelpFormatter
     )

@@ -33,6 +33,7 @@ class Annealing(NamedTuple):
     neighbours: Array  # [order, rank], itself first
     pending: Array
     penalty: float  # for each order left out
+    noise: float
     may_fly: bool
 
 
@@ -59,7 +60,10 @@ def anneal(
         _copy(run.accepted, outline)
         relink(terrain, outline)
         _ruin(terrain, outline, bench, run)
-        cost, left_out = _recreate(terrain, tariff, outline, bench, run, _mend(terrain, tariff, outline))
+        _mend(terrain, tariff, outline)
+        bench.noise[0] = run.noise * (1e-6, 1e-6, 0.3, 1.0)[below(bench.random, as_int(4))]
+        left_out = _recreate(terrain, tariff, outline, bench, run)
+        cost = cost_of(terrain, tariff, outline, np.bool_(False))
         if cost + run.penalty * left_out <= score.current - temperature * np.log(1 - uniform(bench.random)):
             score.current = cost + run.penalty * left_out
             _copy(outline, run.accepted)
@@ -159,7 +163,7 @@ def _reverse(terrain: Terrain, outline: Outline, first: int, last: int) -> None:
 
 
 @spliced
-def _mend(terrain: Terrain, tariff: Tariff, outline: Outline) -> float:
+def _mend(terrain: Terrain, tariff: Tariff, outline: Outline) -> None:
     """What is left after a ruin may not fly: take out what stands in the way."""
     while True:
         relink(terrain, outline)
@@ -167,14 +171,12 @@ def _mend(terrain: Terrain, tariff: Tariff, outline: Outline) -> float:
         for position in range(outline.status[0].length if culprit == 0 else 0):
             culprit = max(culprit, outline.nodes[outline.route[position]].place)
         if cost < np.inf or culprit == 0:
-            return cost
+            return
         _remove(outline, as_int(culprit))
 
 
 @spliced
-def _recreate(
-    terrain: Terrain, tariff: Tariff, outline: Outline, bench: Bench, run: Annealing, cost: float
-) -> tuple[float, int]:
+def _recreate(terrain: Terrain, tariff: Tariff, outline: Outline, bench: Bench, run: Annealing) -> int:
     random, best, count, left_out = bench.random, bench.ways[SHORTLIST], 0, 0
     for order in range(1, len(outline.hops)):
         if outline.hops[order].launch == NONE and outline.nodes[order].position == NONE:
@@ -184,11 +186,12 @@ def _recreate(
     # The first ones go by truck in some rounds: a drone needs their stops to start from.
     by_truck = below(random, count + 1) if uniform(random) < 0.4 else 0
     thrift = tariff.per_second * (0.0, 0.1, 0.5)[below(random, as_int(3))] * (len(outline.drones) > 0)
+    flyers_last = uniform(random) < 0.5
     for sweep in range(2):
         for index in range(count):
             order = as_int(run.pending[index])
             may_fly = run.may_fly and terrain.spots[order].may_fly > 0
-            if (sweep == 1) != may_fly:
+            if (sweep == 1) != (may_fly and flyers_last):
                 continue
             stops = outline.status[0].length - (len(outline.nodes) - len(outline.hops))
             best.cost = np.inf
@@ -212,6 +215,5 @@ def _recreate(
                 left_out += 1
             else:
                 serve_as_found(terrain, outline, bench, order)
-                cost = best.cost
     stops = outline.status[0].length - (len(outline.nodes) - len(outline.hops))
-    return cost, left_out + (stops < terrain.least_truck_customers)
+    return left_out + (stops < terrain.least_truck_customers)

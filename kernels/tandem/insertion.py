@@ -23,6 +23,7 @@ class Bench(NamedTuple):
     detours: Array  # [position]
     longest_away: Array  # [order]: no sortie to it lasts longer, waiting included
     random: Array
+    noise: Array  # [1]: up to this much is added to each cost, so that close choices go either way
 
 
 @step
@@ -114,7 +115,7 @@ def try_truck(
             continue
         put_on_route(outline, order, shortest)
         index_route(terrain, outline)
-        cost, trials = cost_of(terrain, tariff, outline, np.bool_(False)), trials - 1
+        cost, trials = _noisy_cost(terrain, tariff, outline, bench), trials - 1
         take_off_route(outline, order)
         if cost < best.cost:
             best.cost, best.launch, best.landing = cost, shortest, NONE
@@ -156,9 +157,7 @@ def try_drones(
         for drone in range(max(1, len(outline.drones)) if way.cost < np.inf else 0):
             if terrain.launches_on_arrival or way.drone >> drone & 1:
                 attach(terrain, outline, order, way.launch, way.landing, drone, way.speed)
-                cost = cost_of(terrain, tariff, outline, np.bool_(False)) * (
-                    1 + 1e-12 * uniform(bench.random)
-                )
+                cost = _noisy_cost(terrain, tariff, outline, bench)
                 detach(outline, order)
                 if cost < best.cost:
                     best.cost, best.launch, best.landing, best.drone, best.speed = (
@@ -168,6 +167,12 @@ def try_drones(
                         drone,
                         way.speed,
                     )
+
+
+@inlined
+def _noisy_cost(terrain: Terrain, tariff: Tariff, outline: Outline, bench: Bench) -> float:
+    cost: float = cost_of(terrain, tariff, outline, np.bool_(False)) + bench.noise[0] * uniform(bench.random)
+    return cost
 
 
 @inlined

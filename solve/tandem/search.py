@@ -1,5 +1,6 @@
 """Drive the tandem's search and savings kernels. What they find counts once it has been timed exactly."""
 
+import itertools
 import math
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -17,9 +18,10 @@ from .layout import copy_of, days_of, empty_outline
 
 _NEIGHBOURS = 20
 # Temperatures, in units of the cost of a drive to a near neighbour.
-_HOT, _COLD = 0.5, 0.01
+_HOT, _COLD = 0.3, 0.02
+_NOISE = 1.0
 # Longer runs gain less than fresh starts do.
-_ITERATIONS_PER_ORDER_SQUARED = 40
+_ITERATIONS_PER_ORDER_SQUARED = 20
 _TRUCK_ITERATIONS_PER_ORDER = 150
 
 
@@ -35,6 +37,7 @@ class TandemAnnealer:
             10 * (float(arcs.max()) + tariff.per_second * float(terrain.spots["opens"].max())) or 1.0
         )
         unit = max(float(near.mean()) if near.size else 0.0, 1e-3 * float(arcs.mean())) or 1.0
+        self._noise = _NOISE * unit
         self._cooler = Cooler(self._anneal, _HOT * unit, _COLD * unit)
         random = np.random.default_rng([job.options.seed, stream]).integers(0, 2**63, 1, dtype=np.uint64)
         self._room = empty_outline(job.lowered)
@@ -45,18 +48,29 @@ class TandemAnnealer:
             np.zeros(positions),
             _longest_away(job),
             random,
+            np.zeros(1),
         )
         self.best: tuple[float, Outline] | None = None
         """Timed exactly."""
 
     def run(self, budget: Budget, iterations: float, start: Outline | None = None) -> None:
-        """Cool again and again, until the iterations are made or the time is up."""
+        """Cool again and again, from the start and from the best in turn, until iterations or time end."""
         longest = max(500, _ITERATIONS_PER_ORDER_SQUARED * len(self._neighbours) ** 2)
-        while not budget.is_spent and self._cooler.iterations < iterations:
-            outline = copy_of(start) if start else empty_outline(self._job.lowered)
+        for number in itertools.count():
+            if budget.is_spent or self._cooler.iterations >= iterations:
+                return
+            origin = self.best[1] if self.best and number % 2 else start
+            outline = copy_of(origin) if origin else empty_outline(self._job.lowered)
             score, pending = np.full(1, math.inf, annealing.SCORE), np.zeros(len(self._neighbours), np.int64)
             self._run = annealing.Annealing(
-                outline, copy_of(outline), score, self._neighbours, pending, self._penalty, self._may_fly
+                outline,
+                copy_of(outline),
+                score,
+                self._neighbours,
+                pending,
+                self._penalty,
+                self._noise,
+                self._may_fly,
             )
             left = iterations - self._cooler.iterations
             self._cooler.cool(
