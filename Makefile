@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(abspath $(VENV))/bin
 
-.PHONY: demo test lint wheel clean
+.PHONY: demo test lint wheel wheel-check git-check clean
 
 demo: $(VENV)/.installed
 	$(BIN)/loadgraph demo
@@ -20,6 +20,12 @@ lint: $(VENV)/.developing wheel
 wheel: $(VENV)/.installed
 	rm -rf build dist
 	$(BIN)/pip wheel --quiet --no-deps --wheel-dir dist .
+
+wheel-check: wheel
+	PYTHON=$(PYTHON) .ci/check-install $(CURDIR)/dist/*.whl
+
+git-check:
+	PYTHON=$(PYTHON) .ci/check-install git+file://$(CURDIR)
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info

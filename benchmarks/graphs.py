@@ -56,7 +56,7 @@ def compiling(only):
 
 
 def linear_model(only):
-    """How many optimal plans of the linear model overdraw the battery of the convex one: 10 to 30 customers."""
+    """How many optimal linear plans overdraw the battery under the convex model: 10 to 30 customers."""
 
     def runs():
         for problem, row in set_a_runs(only):

@@ -48,7 +48,7 @@ def large(only):
 
 
 def pyvrp(only):
-    """Distance with the battery limit lifted, equal time and cores: PyVRP gets the best of one seed a core."""
+    """Distance with the battery limit lifted, in equal time: PyVRP gets the best of one seed a core."""
 
     def runs(pool):
         for size, seconds in SECONDS_BY_ORDERS.items():

@@ -2,9 +2,11 @@
 
 import argparse
 
+import everyday
 import exact
 import graphs
 import heuristic
+import plot
 import tandems
 from harness import warm_up
 
@@ -24,6 +26,9 @@ SUITES = {
         tandems.speed_selection_large,
         tandems.min_cost,
         tandems.sidekick,
+        everyday.everyday,
+        everyday.sweep,
+        plot.plot,
     )
 }
 

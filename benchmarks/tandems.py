@@ -164,7 +164,7 @@ def _sidekick_instance(customers, endurance_minutes, seed=1):
 
 
 def sidekick(only):
-    """The 36 instances of Murray and Chu; then generated ones of 16 customers, and of 100 beside the savings heuristic."""
+    """Murray and Chu's 36 instances, then generated ones of 16 and 100 customers."""
     rows = [row for row in published("sidekick") if only in row["instance"]]
     _warm_up()
     runs = (

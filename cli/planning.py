@@ -128,6 +128,7 @@ def export(
     lines = [f"Wrote {path}" for path in out or []]
     if missions:
         lines.append(
-            f"Wrote {len(written) - len(lines)} mission files to {missions}; a pilot must review them before any flight"
+            f"Wrote {len(written) - len(lines)} mission files to {missions}; "
+            "a pilot must review them before any flight"
         )
     answer(as_json, {"files": list(map(str, written))}, "\n".join(lines))

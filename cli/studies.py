@@ -99,7 +99,7 @@ def sweep(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Solve every file under every combination of settings, each run on one thread unless --threads is given."""
+    """Solve every file under every combination of settings. A run has one thread by default."""
     from ..report.study_text import describe_sweep, summarise_runs
     from ..solve.study.grid import runs_of
     from ..solve.study.ledger import Ledger

@@ -36,11 +36,9 @@ def build_graph(lowered: Lowered, budget: Budget) -> Graph:
     pieces, loads, trips, peak_bytes = [], 0, 0, 0
     for piece, piece_bytes in enumerate_pieces(lowered, budget):
         pieces.append(piece)
-        loads, trips, peak_bytes = (
-            loads + len(piece.loads),
-            trips + len(piece.trips),
-            peak_bytes + piece_bytes,
-        )
+        loads = loads + len(piece.loads)
+        trips = trips + len(piece.trips)
+        peak_bytes = peak_bytes + piece_bytes
         if peak_bytes > limit_bytes:
             size = f"more than {trips:,} trips and take more than {peak_bytes / 1e9:.3g} GB"
             raise GraphTooLargeError(size, budget.max_memory_gb)

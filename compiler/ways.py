@@ -15,7 +15,7 @@ _BLOCK = 64
 
 
 def measure_legs(problem: Problem, budget: Budget) -> tuple[Array, Array]:
-    """Metres [origin, destination], and spans [speed, ...]: a leg's cruise time is its span over the airspeed.
+    """Metres [origin, destination], and spans [speed, ...]: cruise time is a span over the airspeed.
 
     Without wind there is one layer of spans for all speeds.
     """

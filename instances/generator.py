@@ -4,7 +4,9 @@ import math
 import random
 from dataclasses import replace
 
+from .drone import Drone
 from .drone_file import load_drone
+from .energy import JOULES_PER_KWH, PowerModel
 from .errors import InputError, require_count
 from .problem import MAX_ORDERS, Depot, Order, Problem
 from .solomon import fleet_for_three_trips
@@ -24,15 +26,17 @@ def generate_problem(customers: int, layout: int = 1, seed: int = 1) -> Problem:
     draw = random.Random(seed).random
     centre = _REACH_M * (layout - 1)
     drone = load_drone("cheng")
-    orders = [
-        Order(
+    orders: list[Order] = []
+    while (number := len(orders) + 1) <= customers:
+        order = Order(
             id=str(number),
             x=int(draw() * (_REACH_M * layout + 1)),
             y=int(draw() * (_REACH_M * layout + 1)),
             weight_kg=round(0.1 + draw() * (0.6 if number <= 0.4 * customers else 1.4), 1),
         )
-        for number in range(1, customers + 1)
-    ]
+        # The recipe allows a heavy parcel in a far corner, which would leave a large instance with no plan.
+        if _is_in_range(drone, math.hypot(order.x - centre, order.y - centre), order.weight_kg):
+            orders.append(order)
     drones = fleet_for_three_trips(orders, drone.max_payload_kg)
     flights = [math.hypot(order.x - centre, order.y - centre) for order in orders]
     horizon = math.ceil(2 * sum(sorted(flights, reverse=True)[: math.ceil(customers / drones)]))
@@ -53,3 +57,9 @@ def generate_problem(customers: int, layout: int = 1, seed: int = 1) -> Problem:
         drone=drone,
         drones=drones,
     )
+
+
+def _is_in_range(drone: Drone, metres: float, payload_kg: float) -> bool:
+    assert isinstance(drone.energy, PowerModel)
+    watts = drone.energy.watts(payload_kg, drone.speed_mps) + drone.energy.watts(0.0, drone.speed_mps)
+    return bool(watts * metres / drone.speed_mps <= drone.usable_kwh * JOULES_PER_KWH)

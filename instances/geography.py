@@ -18,7 +18,7 @@ def _ellipsoid() -> Any:
 
 
 def _arrays(*values: Numbers) -> list[Any]:
-    """pyproj takes arrays of one length; it would read an array of one element as a scalar, with a warning."""
+    """pyproj takes arrays of one length; it warns of an array of one element."""
     return [
         array.ravel().tolist() if array.size == 1 else array.ravel() for array in np.broadcast_arrays(*values)
     ]

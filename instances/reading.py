@@ -44,7 +44,8 @@ def read_problem(source: FilePath | Any, settings: Settings | None = None) -> Pr
     read = _read_file(source, settings) if isinstance(source, Path) else _read_frame(source, settings)
     if (settings.customers or 0) > len(read.orders):
         raise InputError(
-            f"{read.name}: {settings.customers} customers were asked for, but the file has {len(read.orders)}; "
+            f"{read.name}: {settings.customers} customers were asked for, "
+            f"but the file has {len(read.orders)}; "
             "ask for fewer"
         )
     if isinstance(read, Tandem):
@@ -126,12 +127,14 @@ def _of_table(table: sources.Table | None, settings: Settings, name: str) -> Pro
     if table is None:
         raise InputError(
             "the format is not recognised; an order list needs a header row such as 'id,lat,lon,weight_kg' "
-            "(--column ROLE=NAME reads other names), and benchmark instances must be in their published formats"
+            "(--column ROLE=NAME reads other names), "
+            "and benchmark instances must be in their published formats"
         )
     depot, orders, origin, clock = parse_order_list(table, settings)
     if settings.drone is None:
         raise InputError(
-            f"an order list names no drone; give --drone with a TOML file or one of {', '.join(preset_paths())}"
+            "an order list names no drone; "
+            f"give --drone with a TOML file or one of {', '.join(preset_paths())}"
         )
     if settings.drones is None and settings.rules is None:
         log.info("No --drones is given, so the fleet is the smallest that will do")

@@ -1,4 +1,7 @@
-"""Call Python from a kernel. Calling by address keeps it out of the machine code, which can then be cached."""
+"""Call Python from a kernel.
+
+Calling by address keeps it out of the machine code, which can then be cached.
+"""
 
 import ctypes
 from collections.abc import Callable

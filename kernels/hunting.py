@@ -108,11 +108,9 @@ def _extend(physics: Physics, duals: Duals, hunt: Hunt, rest: Suffix, rewards: f
         return
     option = hunt.options[cursor.found]
     option.cost = hunt.per_metre * flown.distance + hunt.per_kwh * flown.kwh
-    option.earliest, option.latest, option.duration = (
-        flown.earliest,
-        flown.latest,
-        flown.duration + hunt.swap_seconds,
-    )
+    option.earliest = flown.earliest
+    option.latest = flown.latest
+    option.duration = flown.duration + hunt.swap_seconds
     reduced = reduced_cost(duals, stops, option, cursor.threshold)[0]
     if reduced < cursor.threshold:
         hunt.reduced[cursor.found] = reduced

@@ -95,12 +95,10 @@ def _best_departure(duals: Duals, option: Any) -> tuple[float, float]:
 
 @inlined
 def set_charge(duals: Duals, stops: Array) -> float:
-    sums, reciprocals, caps, charges = (
-        duals.set_sums,
-        duals.set_reciprocals,
-        duals.set_caps,
-        duals.set_charges,
-    )
+    sums = duals.set_sums
+    reciprocals = duals.set_reciprocals
+    caps = duals.set_caps
+    charges = duals.set_charges
     for row in range(len(sums)):
         sums[row] = 0
     for index in range(len(stops)):

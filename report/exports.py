@@ -73,7 +73,8 @@ def _missions_in(folder: Path, files: dict[str, str], inputs: tuple[Path, ...]) 
         ) from None
     if stale := sorted(path.name for path in folder.glob("*drone-*-trip-*") if path.name not in files):
         raise InputError(
-            f"{folder} holds {stale[0]}, a mission of another plan that could be flown by mistake; choose an empty folder"
+            f"{folder} holds {stale[0]}, a mission of another plan that could be flown by mistake; "
+            "choose an empty folder"
         )
     for name in files:
         require_writable(folder / name, inputs)

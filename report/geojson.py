@@ -26,10 +26,8 @@ def geojson(air: Problem, plan: Plan, journeys: list[Journey]) -> str:
 
     features, served = [], {}
     for journey in journeys:
-        who, stops = (
-            {"truck": journey.truck, "drone": journey.drone, "trip": journey.number},
-            journey.calls[1:-1],
-        )
+        who = {"truck": journey.truck, "drone": journey.drone, "trip": journey.number}
+        stops = journey.calls[1:-1]
         served |= {call.place.id: {**who, "start": call.start} for call in stops}
         times = {
             "depart": journey.calls[0].leave,

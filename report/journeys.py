@@ -69,16 +69,12 @@ def journeys_of(problem: Problem | Tandem, plan: Plan) -> list[Journey]:
 class _Follower:
     def __init__(self, problem: Problem | Tandem) -> None:
         self._problem, self._air = problem, air_of(problem)
-        self._flight, self._index = (
-            Flight(self._air),
-            {place.id: index for index, place in enumerate(problem.places)},
-        )
+        self._flight = Flight(self._air)
+        self._index = {place.id: index for index, place in enumerate(problem.places)}
 
     def trip(self, trip: Trip) -> Journey:
-        places, speed = (
-            [0, *(self._index[stop.id] for stop in trip.stops), 0],
-            trip.speed_mps or self._air.trip_speeds_mps[0],
-        )
+        places = [0, *(self._index[stop.id] for stop in trip.stops), 0]
+        speed = trip.speed_mps or self._air.trip_speeds_mps[0]
         return Journey(
             "trip",
             None,
@@ -89,10 +85,8 @@ class _Follower:
         )
 
     def sortie(self, tour: Tour, sortie: Sortie) -> Journey:
-        places, speed = (
-            [self._index[name] for name in (sortie.launch, sortie.id, sortie.landing)],
-            sortie.speed_mps or self._air.trip_speeds_mps[0],
-        )
+        places = [self._index[name] for name in (sortie.launch, sortie.id, sortie.landing)]
+        speed = sortie.speed_mps or self._air.trip_speeds_mps[0]
         charge = self._air.drone.battery_kwh
         if sortie.battery_kwh is not None and sortie.energy_kwh is not None:
             charge = sortie.battery_kwh + sortie.energy_kwh
@@ -146,10 +140,8 @@ class _Follower:
                     and (leave - start) * flight.hover_kwh_per_second(there, payloads[index])
                 )
             battery -= kwh
-            metres, way = (
-                calls[-1].metres + flight.distance_m(here, there),
-                (flight.way(here, there) or [])[1:],
-            )
+            metres = calls[-1].metres + flight.distance_m(here, there)
+            way = (flight.way(here, there) or [])[1:]
             calls.append(
                 Call(self._air.places[there], way, metres, arrive, start, leave, payloads[index + 1], battery)
             )

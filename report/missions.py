@@ -50,7 +50,10 @@ def mission_files(air: Problem, journeys: list[Journey], altitude_m: float) -> d
 
 
 def _zones_near(air: Problem) -> list[Any]:
-    """An autopilot holds few fence points. A fence has no holes, so a zone with a place in one is left out."""
+    """An autopilot holds few fence points.
+
+    A fence has no holes, so a zone with a place in one is left out.
+    """
     import shapely
 
     if air.airspace is None:

@@ -31,6 +31,29 @@ def _label(text: str) -> str:
     return text if len(text) <= 18 else f"{text[:17]}\u2026"
 
 
+def _label_points(axes: Any, ids: list[str], points: Any, extent: Any) -> None:
+    """Each label goes to the corner of its point that is farthest from other labels and points."""
+    letter = max(extent[0] / 115, extent[1] / 70) or 1.0  # about its width, in the map's units
+    taken = list(points)
+    for text, point in zip(map(_label, ids), points, strict=True):
+        reach = letter * np.array([len(text) / 2 + 0.7, 1.3])
+        corners = np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)])
+        room = np.abs((point + corners * reach)[:, None] - np.array(taken)) / (2 * reach)
+        east, north = corners[np.minimum(room.max(axis=2), 1).sum(axis=1).argmax()]
+        taken.append(point + reach * (east, north))
+        side = {"ha": "left" if east > 0 else "right", "va": "bottom" if north > 0 else "top"}
+        axes.annotate(
+            text,
+            point,
+            xytext=(3 * east, 3 * north),
+            textcoords="offset points",
+            fontsize=8,
+            color=INK,
+            in_layout=False,
+            **side,
+        )
+
+
 def _thinness(journeys: list[Journey]) -> float:
     """Marks shrink as they grow many."""
     return min(1.0, max(0.25, math.sqrt(30 / max(len(journeys), 1))))
@@ -73,16 +96,8 @@ def draw_map(air: Problem, plan: Plan, journeys: list[Journey]) -> Figure:
     axes.scatter(*points[~is_lost].T, s=30 * thin**1.5, c=fills, linewidths=0, zorder=3)
     axes.scatter(*points[is_lost].T, s=45, c=ALARM, marker="x", zorder=4)
     axes.scatter(*air.points[0] / metres, s=90, c=INK, marker="s", edgecolors="white", zorder=5)
-    for order, point in zip(air.orders, points, strict=True) if len(points) <= _MOST_LABELS else ():
-        axes.annotate(
-            _label(order.id),
-            point,
-            xytext=(4, 4),
-            textcoords="offset points",
-            fontsize=8,
-            color=INK,
-            in_layout=False,
-        )
+    if len(points) <= _MOST_LABELS:
+        _label_points(axes, [order.id for order in air.orders], points, np.ptp(air.points, axis=0) / metres)
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.07)
     keys = [Line2D([], [], color=INK, marker="s", linestyle="", label="depot")]
@@ -136,11 +151,9 @@ def draw_timeline(air: Problem, journeys: list[Journey]) -> Figure:
 
 
 def draw_flights(air: Problem, journeys: list[Journey]) -> Figure:
-    colours, flights, full = (
-        vehicle_colours(journeys),
-        [journey for journey in journeys if journey.drone],
-        air.drone.battery_kwh,
-    )
+    colours = vehicle_colours(journeys)
+    flights = [journey for journey in journeys if journey.drone]
+    full = air.drone.battery_kwh
     figure = Figure(figsize=(_WIDTH, 3.3), layout="constrained")
     battery, payload = figure.subplots(1, 2, sharex=True)
     thin = _thinness(flights)

@@ -62,19 +62,26 @@ def _extent(plan: Plan) -> str:
     if plan.trucks:
         sorties = sum(len(tour.sorties) for tour in plan.trucks)
         drones = sum(len({sortie.drone for sortie in tour.sorties}) for tour in plan.trucks)
-        return f"{orders}, {len(plan.served) - sorties} by {counted(len(plan.trucks), 'truck')} and {sorties} by {counted(drones, 'drone')}"
+        return (
+            f"{orders}, {len(plan.served) - sorties} by {counted(len(plan.trucks), 'truck')} and {sorties} "
+            f"by {counted(drones, 'drone')}"
+        )
     drones = len({trip.drone for trip in plan.trips})
-    metres, kwh = (
-        sum(trip.distance or 0 for trip in plan.trips),
-        sum(trip.energy_kwh or 0 for trip in plan.trips),
+    metres = sum(trip.distance or 0 for trip in plan.trips)
+    kwh = sum(trip.energy_kwh or 0 for trip in plan.trips)
+    return (
+        f"{orders} in {counted(len(plan.trips), 'trip')} by {counted(drones, 'drone')}, {metres:,.0f} m, "
+        f"{kwh:,.3f} kWh"
     )
-    return f"{orders} in {counted(len(plan.trips), 'trip')} by {counted(drones, 'drone')}, {metres:,.0f} m, {kwh:,.3f} kWh"
 
 
 def verdict_line(problem: Problem | Tandem, plan: Plan) -> str:
     name = f"Cost ({plan.minimised})"
     if plan.minimised is Objective.MAKESPAN:
-        name = f"Makespan ({'minutes' if isinstance(problem, Tandem) and problem.time_unit_seconds == 60 else 'seconds'})"
+        name = (
+            "Makespan "
+            f"({'minutes' if isinstance(problem, Tandem) and problem.time_unit_seconds == 60 else 'seconds'})"
+        )
     if plan.status is Status.OPTIMAL:
         proof = "optimal" if (plan.gap or 0) <= 1e-6 else f"optimal within {plan.gap:.3%}"
     elif plan.bound is None:

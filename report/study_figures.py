@@ -11,7 +11,7 @@ from .drawing import COLOURS, house_style, image_bytes
 
 
 def sweep_plot(runs: pl.DataFrame, settings: Sequence[str], kind: str) -> bytes:
-    """Seconds against orders, and the objective against the fleet (or the instance) for each other setting."""
+    """Seconds against orders, and the objective against the fleet (or the size) for each setting."""
     solved = runs.filter(pl.col("objective").is_not_null())
     across = "drones" if "drones" in settings else "orders"
     others = [name for name in settings if name != across]

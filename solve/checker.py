@@ -87,7 +87,8 @@ class TripChecker(Findings):
             if is_later(start, order.closes):
                 self._report(
                     "window",
-                    f"serves {order.id} at {self._time(start)}, after its window closes at {self._time(order.closes)}",
+                    f"serves {order.id} at {self._time(start)}, "
+                    f"after its window closes at {self._time(order.closes)}",
                 )
             kwh += leg_kwh
             if start > arrive:
@@ -108,7 +109,8 @@ class TripChecker(Findings):
                 self._speak_of(other.number)
                 self._report(
                     "overlap",
-                    f"leaves at {self._time(other.depart)}, but trip {one.number} lasts until {self._time(ready)}",
+                    f"leaves at {self._time(other.depart)}, "
+                    f"but trip {one.number} lasts until {self._time(ready)}",
                 )
 
     def _value(self, flown: list[_Flown]) -> float:

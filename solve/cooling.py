@@ -32,10 +32,8 @@ class Cooler:
             while done < iterations * step / _STEPS and clock.elapsed < seconds * step / _STEPS:
                 if budget.is_spent:
                     return
-                count, started = (
-                    math.ceil(min(self._stride, iterations * step / _STEPS - done)),
-                    time.monotonic(),
-                )
+                count = math.ceil(min(self._stride, iterations * step / _STEPS - done))
+                started = time.monotonic()
                 self._anneal(count, temperature)
                 pace = count / max(time.monotonic() - started, 1e-6)
                 self._stride = max(

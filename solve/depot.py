@@ -130,10 +130,16 @@ class DepotRun:
         if plan.status is Status.UNKNOWN:
             if plan.interrupted:
                 return "interrupted before a plan was found"
-            return f"none was found with {fleet} within the limit; raise --time-limit, or try --drones auto or --allow-unserved"
+            return (
+                f"none was found with {fleet} within the limit; raise --time-limit, "
+                "or try --drones auto or --allow-unserved"
+            )
         if plan.unserved:
             count = len(self._problem.orders)
-            return f"no trip can serve {len(plan.unserved)} of the {count} orders; --allow-unserved plans for the rest"
+            return (
+                f"no trip can serve {len(plan.unserved)} of the {count} orders; "
+                "--allow-unserved plans for the rest"
+            )
         parts = [f"each order can be served, but not all of them with {fleet}"]
         if self._conflict:
             parts.append(f"the orders {', '.join(self._conflict)} conflict even with no others")

@@ -64,15 +64,27 @@ class Annealer:
     def cool(self, budget: Budget, iterations: float, seconds: float = math.inf) -> None:
         self._cooler.cool(budget, iterations, seconds)
 
+    def describe(self) -> str:
+        loss, value = self.rank
+        return (
+            f"best plan {value:,.2f}"
+            if loss == 0 or self._setup.may_leave_out
+            else "no plan serves every order yet"
+        )
+
     def run(self, budget: Budget, iterations: int | None) -> None:
         """Cool again and again. With a count of iterations, the clock decides nothing but when to stop."""
         longest = self.longest_run
+
+        def tell() -> None:
+            budget.progress(f"Searching: {self.describe()}")
+
         while not budget.is_spent and self._cooler.iterations < (iterations or math.inf):
             self.start_afresh()
             if iterations is None:
-                self.cool(budget, longest, budget.remaining)
+                self._cooler.cool(budget, longest, budget.remaining, tell)
             else:
-                self.cool(budget, min(longest, iterations - self._cooler.iterations))
+                self._cooler.cool(budget, min(longest, iterations - self._cooler.iterations), math.inf, tell)
 
     def _anneal(self, count: int, temperature: float) -> None:
         kernels.anneal(self._physics, self._search, self._roster, count, temperature)
@@ -129,10 +141,8 @@ def solve_by_search(job: Job, briefly: bool = False) -> None:
 
 def first_full_plan(lowered: Lowered, budget: Budget, effort: float = 1.0) -> Chains | None:
     """Any plan that serves every order. None proves nothing."""
-    annealer, iterations = (
-        Annealer(SearchSetup(lowered, Objective.DISTANCE), seed=0),
-        effort * _default_iterations(lowered) / 8,
-    )
+    annealer = Annealer(SearchSetup(lowered, Objective.DISTANCE), seed=0)
+    iterations = effort * _default_iterations(lowered) / 8
     for share in (0.02, 0.2, 0.8):
         annealer.cool(budget, share * iterations)
         if annealer.chains:

@@ -5,6 +5,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 
 from ..compiler.budget import WORKER_NAME, Budget, OutOfTimeError, Progress, available_cores
 from ..kernels.first_run import is_compiling, working_clock
@@ -12,7 +13,9 @@ from .goal import Options
 
 # Work that has not wound up by then is left behind; it ends by itself at its next look at the budget.
 _GRACE_SECONDS = 0.7
-_FIRST_RUN = "Compiling the kernels to machine code; this happens once and takes about 20 s"
+# Loading the kernels takes a large part of a shorter limit, and would leave no time for a first plan.
+_SHORT_LIMIT_SECONDS = 1.5
+_FIRST_RUN = "Compiling the kernels to machine code; this happens once and takes up to half a minute"
 
 
 class Supervisor:
@@ -25,7 +28,9 @@ class Supervisor:
             threads=options.threads or available_cores(),
             max_memory_gb=options.max_memory_gb,
             progress=self._hear,
-            clock=working_clock,
+            clock=partial(
+                working_clock, counts_loading=(options.time_limit or math.inf) >= _SHORT_LIMIT_SECONDS
+            ),
         )
         self.interrupted = False
 

@@ -23,10 +23,8 @@ def plainly_unservable(lowered: Lowered) -> tuple[Unserved, ...]:
     if physics.direct_is_best:
         return _with_reasons(lowered, (order for order in orders if not _flies_alone(lowered, order)))
     # Otherwise these are lower bounds on any trip through the order.
-    places, bands = (
-        physics.places,
-        np.minimum(physics.places["weight"], physics.capacity) // physics.band_width,
-    )
+    places = physics.places
+    bands = np.minimum(physics.places["weight"], physics.capacity) // physics.band_width
     seconds, kwh = (
         least[bands, np.arange(len(places))] for least in (physics.reach_seconds, physics.reach_kwh)
     )
@@ -73,8 +71,14 @@ def _reason(flight: Flight, place: int) -> str:
         share = round(percent) if percent >= 102 else math.ceil(10 * percent) / 10
         return f"needs {share:g}% of the {'usable ' if drone.reserve else ''}battery"
     if min(arrivals) > order.closes:
-        return f"cannot be reached before {_soonest(problem, arrivals)}, but its window closes at {time_text(problem.clock, order.closes)}"
-    return f"the drone cannot be back before {_soonest(problem, returns)}, but the depot closes at {time_text(problem.clock, depot.closes)}"
+        return (
+            f"cannot be reached before {_soonest(problem, arrivals)}, "
+            f"but its window closes at {time_text(problem.clock, order.closes)}"
+        )
+    return (
+        f"the drone cannot be back before {_soonest(problem, returns)}, "
+        f"but the depot closes at {time_text(problem.clock, depot.closes)}"
+    )
 
 
 def _soonest(problem: Problem, times: list[float]) -> str:

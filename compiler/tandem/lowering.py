@@ -87,10 +87,8 @@ def lower_tandem(tandem: Tandem, budget: Budget) -> LoweredTandem:
             (out, loaded, np.array(service_kwh)[:, None]),
             (back, empty, recovery_kwh),
         ):
-            legs["seconds"][flyers, :, speed], legs["kwh"][flyers, :, speed] = (
-                asked["seconds"],
-                asked["kwh"] + more_kwh,
-            )
+            legs["seconds"][flyers, :, speed] = asked["seconds"]
+            legs["kwh"][flyers, :, speed] = asked["kwh"] + more_kwh
     terrain = Terrain(
         spots=spots,
         drive=tandem.road_seconds,
@@ -117,11 +115,9 @@ def _spots(tandem: Tandem, flight: Flight) -> Array:
     spots["closes"] = [place.closes - air.depot.opens for place in air.places]
     spots["truck_service"][1:] = tandem.truck_service_seconds[1:]
     spots["drone_service"][1:] = [order.service_seconds for order in air.orders]
-    spots["launch_seconds"], spots["recovery_seconds"], spots["meets"] = (
-        rules.launch_seconds,
-        rules.recovery_seconds,
-        1,
-    )
+    spots["launch_seconds"] = rules.launch_seconds
+    spots["recovery_seconds"] = rules.recovery_seconds
+    spots["meets"] = 1
     spots["launch_seconds"][0] *= rules.prepares_at_depot
     spots["recovery_seconds"][0] *= rules.meets_at_depot
     spots["meets"][0] = rules.meets_at_depot

@@ -29,7 +29,7 @@ class SortieGraph:
     key: str
     sorties: pa.Table
     by_speed: list[dict[str, Any]]
-    """For each speed, how many sorties are feasible, how many each proposition removed, and how many are kept."""
+    """For each speed, the sorties that are feasible, removed by each proposition, and kept."""
 
     @property
     def tables(self) -> dict[str, pa.Table]:
@@ -58,7 +58,10 @@ def build_sorties(lowered: LoweredTandem, budget: Budget) -> SortieGraph:
         parts.append(room[: list_sorties(terrain, drives, order, verdicts, room, tally)].copy())
         expected = tally[:, KEPT].sum() * (len(flyers) / done if done >= 10 else 1)
         if expected * _PEAK_BYTES_PER_SORTIE > budget.max_memory_gb * 1e9:
-            size = f"an estimated {expected:.2g} sorties and take {expected * _PEAK_BYTES_PER_SORTIE / 1e9:.3g} GB"
+            size = (
+                f"an estimated {expected:.2g} sorties and take "
+                f"{expected * _PEAK_BYTES_PER_SORTIE / 1e9:.3g} GB"
+            )
             raise GraphTooLargeError(size, budget.max_memory_gb)
     records = np.concatenate(parts)
     columns = {name: records[field] for name, field in _COLUMNS.items()} | {

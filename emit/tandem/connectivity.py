@@ -14,7 +14,7 @@ _LEAST_VIOLATION = 0.02
 def connectivity_cuts(
     tails: Array, heads: Array, driven: Array, visited: Array, launch_sets: Mapping[int, set[int]]
 ) -> Iterator[tuple[int | None, set[int]]]:
-    """A customer and a set round it that the tour should cross into and out of; no customer if it must anyway.
+    """A customer and a set round it that the tour should enter; no customer if it must anyway.
 
     Roads count in both directions, which serves the directed tour too: it leaves a set as often as it enters.
     """

@@ -1,4 +1,4 @@
-"""One truck with unlimited drones: Özel's flow formulation (3.1)-(3.27), and the directed and undirected cut ones.
+"""One truck with unlimited drones: Özel's flow formulation (3.1)-(3.27), and the two with cuts.
 
 Each order that a drone may serve has a copy of the truck's roads, which marks those driven while it is away.
 """
@@ -91,11 +91,9 @@ class ManyDronesModel:
 
     def _add_drone(self, order: int) -> None:
         frame, builder, terrain, tariff = self._frame, self.builder, self._frame.terrain, self._frame.tariff
-        places, arcs, own = (
-            np.arange(frame.places),
-            np.arange(len(self._tails)),
-            frame.sorties[frame.sorties["order"] == order],
-        )
+        places = np.arange(frame.places)
+        arcs = np.arange(len(self._tails))
+        own = frame.sorties[frame.sorties["order"] == order]
         out, back = terrain.out[order, :, 0].copy(), terrain.back[order, :, 0]
         out["seconds"] += terrain.spots["drone_service"][order]
         ends = []
@@ -217,7 +215,7 @@ class ManyDronesModel:
         self.builder.rows("flow_kept", count, [*balance, (places, self._visits, -1.0 * (places > 0))], 0, 0)
 
     def _launch_sets(self) -> dict[int, set[int]]:
-        """For each order, places of which the truck must visit one; orders in reach of the depot are left out."""
+        """For each order, places of which the truck must visit one, unless the depot is among them."""
         sorties = self._frame.sorties
         sets = {
             order: {order, *sorties["launch"][sorties["order"] == order].tolist()}
@@ -258,13 +256,10 @@ class ManyDronesModel:
         driven = values[self._drives] > 0.5
         if not self._is_undirected:
             return follow(self._tails[driven], self._heads[driven], 0)
-        edges, tour = (
-            [
-                set(edge)
-                for edge in zip(self._tails[driven].tolist(), self._heads[driven].tolist(), strict=True)
-            ],
-            [0],
-        )
+        edges = [
+            set(edge) for edge in zip(self._tails[driven].tolist(), self._heads[driven].tolist(), strict=True)
+        ]
+        tour = [0]
         while edge := next((edge for edge in edges if tour[-1] in edge), None):
             edges.remove(edge)
             tour += edge - {tour[-1]}

@@ -88,7 +88,8 @@ class Positions:
             )
         for index in np.flatnonzero((np.abs(lats) > 90) | (np.abs(lons) > 180))[:1]:
             raise InputError(
-                f"row {rows[index].row}: latitude {lats[index]:g}, longitude {lons[index]:g} is not on Earth; "
+                f"row {rows[index].row}: latitude {lats[index]:g}, "
+                f"longitude {lons[index]:g} is not on Earth; "
                 "check whether they are swapped, or give --coordinates planar for metres"
             )
 
@@ -99,7 +100,8 @@ class Positions:
             swapped |= is_far & (geodesic_m(*points[0, ::-1], *points[1:].T) < _FAR_M / 5)
         if swapped.all():
             raise InputError(
-                "the depot and the orders have latitude and longitude the other way round: they look swapped; "
+                "the depot and the orders have latitude and longitude the other way round: they look "
+                "swapped; "
                 + (
                     "correct the depot's row"
                     if depot_is_row

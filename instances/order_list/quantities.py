@@ -1,4 +1,4 @@
-"""Numbers as people type them: either decimal mark, grouped thousands, a unit in the cell, degrees and minutes."""
+"""Numbers as people type them: either decimal mark, grouped thousands, a unit, degrees and minutes."""
 
 import re
 from collections.abc import Iterable

@@ -78,7 +78,8 @@ class _Reader:
     def read(self) -> OrderList:
         if len(self._records.all) > MAX_ORDERS + 1:
             raise InputError(
-                f"there are {len(self._records.all):,} rows, over the limit of {MAX_ORDERS:,} orders; split them"
+                f"there are {len(self._records.all):,} rows, over the limit of {MAX_ORDERS:,} orders; "
+                "split them"
             )
         depot_row = self._depot_row()
         rows = [record for record in self._records.all if record is not depot_row]
@@ -132,7 +133,8 @@ class _Reader:
             found = found or (zeros if len(zeros) == 1 else [])
         if len(found) > 1:
             raise InputError(
-                f"rows {found[0].row} and {found[1].row} are both depots; keep one, as drones fly from one depot"
+                f"rows {found[0].row} and {found[1].row} are both depots; keep one, "
+                "as drones fly from one depot"
             )
         return found[0] if found else None
 
@@ -148,7 +150,8 @@ class _Reader:
                 )
             if first_row.setdefault(name, record.row) != record.row:
                 raise InputError(
-                    f"row {record.row}: the id {name!r} is already used in row {first_row[name]}; give each order "
+                    f"row {record.row}: the id {name!r} is already used in row {first_row[name]}; "
+                    "give each order "
                     "its own, or number them with --column id="
                 )
         return list(first_row) if depot_row else ["depot", *first_row]
@@ -182,7 +185,8 @@ class _Reader:
         if closes is not None and closes < opens:
             raise InputError(
                 f"the window closes at {time_text(times.clock, closes)}, before it opens at "
-                f"{time_text(times.clock, opens)}; correct them{', or add dates if it spans midnight' * bool(times.clock)}"
+                f"{time_text(times.clock, opens)}; "
+                f"correct them{', or add dates if it spans midnight' * bool(times.clock)}"
             )
         return {"opens": opens, "closes": math.inf if closes is None else closes}
 
@@ -231,7 +235,8 @@ class _Reader:
             meanings[role] = f"window {role} ({'time of day' if times.clock else unit})"
         meanings["date"] = "day" if self._has_several_days else "day (the same for all)"
         meanings["service"] = (
-            f"service time in {('service' in records.columns and records.columns['service'].unit) or 'seconds'}"
+            "service time in "
+            f"{('service' in records.columns and records.columns['service'].unit) or 'seconds'}"
         )
         meanings["priority"] = f"priority ({'lowest' if self._lowest_first else 'highest'} number first)"
         lines = [

@@ -76,8 +76,10 @@ class Records:
             return False
         if any(cells[len(table.header) :]):
             raise InputError(
-                f"row {line}: there are {len(cells)} cells under {len(table.header)} column names; put quotation "
-                f"marks round any cell that holds a {table.separator!r}, such as a number with a decimal comma"
+                f"row {line}: there are {len(cells)} cells under {len(table.header)} column names; "
+                "put quotation "
+                f"marks round any cell that holds a {table.separator!r}, "
+                "such as a number with a decimal comma"
             )
         return True
 
@@ -103,7 +105,8 @@ class Records:
                 and len(values["opens"]) < 6
             ):
                 raise InputError(
-                    f"row {line}: {self.name('window')} is {values['window']!r}; put AM or PM after both times"
+                    f"row {line}: {self.name('window')} is {values['window']!r}; "
+                    "put AM or PM after both times"
                 )
         elif "window" in values:
             values["opens"] = values["closes"] = values["window"]

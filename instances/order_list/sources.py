@@ -125,7 +125,7 @@ def table_of_binary(path: Path, kind: str, sheet: str | None, chosen: Mapping[st
 
     try:
         if kind != "workbook":
-            return table_of_frame(pl.scan_parquet(path, glob=False), chosen)
+            return table_of_frame(_parquet_frame(path), chosen)
         _refuse_huge_workbook(path)
         sheets = pl.read_excel(
             path.read_bytes(),
@@ -140,7 +140,7 @@ def table_of_binary(path: Path, kind: str, sheet: str | None, chosen: Mapping[st
         raise
     except BaseException as error:  # the Rust readers also panic, which is no Exception
         raise InputError(
-            f"this {kind} cannot be opened ({str(error).splitlines()[0]}); save it again"
+            f"this {kind} cannot be opened ({str(error).strip().partition(chr(10))[0]}); save it again"
         ) from None
     if sheet is not None and sheet not in sheets:
         raise InputError(f"there is no sheet {sheet!r}; choose from {', '.join(sheets)}")
@@ -158,6 +158,18 @@ def table_of_binary(path: Path, kind: str, sheet: str | None, chosen: Mapping[st
     if len(tables) > 1:
         raise InputError(f"the sheets {', '.join(tables)} all look like order lists; choose one with --sheet")
     return next(iter(tables.values()), None)
+
+
+def _parquet_frame(path: Path) -> Any:
+    """Polars' own reader prints a backtrace for a damaged file."""
+    import polars as pl
+    from pyarrow import parquet
+
+    batches = parquet.ParquetFile(path).iter_batches(MAX_ROWS + 1)
+    if (batch := next(batches, None)) is None:
+        raise InputError("there are no rows; add one for each order")
+    batch.validate(full=True)
+    return pl.from_arrow(batch)
 
 
 def _refuse_huge_workbook(path: Path) -> None:

@@ -199,7 +199,7 @@ def _spelled_out(text: str) -> datetime:
 
     with warnings.catch_warnings(action="error"):
         one, other = (
-            parser.parse(text.upper(), datetime(2000, day, day), tzinfos=_no_names) for day in (1, 2)
+            parser.parse(text.upper(), default=datetime(2000, day, day), tzinfos=_no_names) for day in (1, 2)
         )
     if one != other or not re.match(r"\d{4}|.*[a-z]{3}", text):
         raise ValueError

@@ -63,7 +63,8 @@ def parse_agatz(text: str, name: str, customers: int | None) -> Tandem:
             fields["rules"], endurance_seconds=percentile_of_flights(air, ENDURANCE_PERCENTILE)
         )
     log.info(
-        "Read as Özel does: %s is the depot. Unless you set them: --truck-pace %g --truck-cost 2 --wait-cost 1 --endurance %g",
+        "Read as Özel does: %s is the depot. Unless you set them: --truck-pace %g --truck-cost 2 "
+        "--wait-cost 1 --endurance %g",
         depot.id,
         TRUCK_PACE,
         fields["rules"].endurance_seconds,

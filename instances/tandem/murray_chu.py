@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, located
-from ..files import read_text
+from ..files import read_bytes, read_text
 from ..matrix_file import read_matrix
 from ..named_columns import read_named_columns
 from ..problem import Depot, Order, Problem, Waiting
@@ -108,7 +108,8 @@ def _minutes(path: Path, nodes: int) -> NDArray[np.float64]:
 
 
 def _drone_customers(path: Path, ids: list[str]) -> set[str]:
-    named = [(row, field) for row in (_rows(path) if path.stat().st_size > 2 else []) for field in row.fields]
+    is_empty = not read_bytes(path).strip()  # no customer may be served by drone
+    named = [] if is_empty else [(row, field) for row in _rows(path) for field in row.fields]
     for row, field in named:
         if field.removesuffix(".0") not in ids[1:]:
             raise InputError(

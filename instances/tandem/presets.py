@@ -96,8 +96,9 @@ def _with_a_morning(tandem: Tandem) -> Tandem:
 
 def adjusted(tandem: Tandem, air: Problem, settings: Settings, places_in_file: int | None = None) -> Tandem:
     """`air` has the user's settings already, and may keep only the first orders."""
-    for name in settings.given("swap_seconds", "max_parcels", "distance_price", "detour_factor"):
-        raise InputError(f"{option_name(name)} has no meaning for these trucks and drones; leave it out")
+    # A scenario may hold these for its drones from the depot, and still serve for a truck.
+    if unused := settings.given("swap_seconds", "max_parcels", "distance_price", "detour_factor"):
+        log.warning("Not used for these trucks and drones: %s", ", ".join(map(option_name, unused)))
     if settings.drones == "auto":
         raise InputError("--drones auto is for drones that fly from a depot; give the number on each truck")
     name = (settings.rules or tandem.rules.name).lower()

@@ -33,7 +33,8 @@ def parse_sioux_falls(path: Path, text: str, customers: int | None) -> Tandem:
         nodes = document.get("Nodes")
         if not isinstance(nodes, list) or not 3 <= len(nodes) <= MAX_TANDEM_ORDERS + 2:
             raise InputError(
-                f"a JSON instance lists under Nodes the depot, 1 to {MAX_TANDEM_ORDERS:,} customers and the depot "
+                "a JSON instance lists under Nodes the depot, "
+                f"1 to {MAX_TANDEM_ORDERS:,} customers and the depot "
                 "again; give other orders as a table, and a plan after the instance"
             )
         if not (path.parent / PARAMETERS).is_file():

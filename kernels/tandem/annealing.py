@@ -48,13 +48,11 @@ def anneal(
     temperature: float,
 ) -> None:
     """Continue from `run.accepted`; `outline` is room to work in."""
-    terrain, tariff, outline, bench, run = (
-        refer_to(terrain),
-        refer_to(tariff),
-        refer_to(outline),
-        refer_to(bench),
-        refer_to(run),
-    )
+    terrain = refer_to(terrain)
+    tariff = refer_to(tariff)
+    outline = refer_to(outline)
+    bench = refer_to(bench)
+    run = refer_to(run)
     score = run.score[0]
     for _ in range(iterations):
         _copy(run.accepted, outline)
@@ -114,7 +112,7 @@ def _ruin(terrain: Terrain, outline: Outline, bench: Bench, run: Annealing) -> N
 
 @inlined
 def _rearrange(terrain: Terrain, outline: Outline, run: Annealing, seed: int, random: Array) -> None:
-    """Bring the seed next to a near order, by reversing the stretch between or by moving the stretch after it."""
+    """Bring the seed next to a near order, by reversing or moving the stretch between."""
     other = run.neighbours[seed, below(random, run.neighbours.shape[1])]
     one, two = as_int(outline.nodes[seed].position), as_int(outline.nodes[other].position)
     length = outline.status[0].length

@@ -91,10 +91,8 @@ def try_truck(
     """Cost the shortest few feasible detours, and note the best if it beats the best so far."""
     length, is_out, best = outline.status[0].length, False, bench.ways[SHORTLIST]
     for position in range(1, length):
-        before, after = (
-            outline.nodes[outline.route[position - 1]].place,
-            outline.nodes[outline.route[position]].place,
-        )
+        before = outline.nodes[outline.route[position - 1]].place
+        after = outline.nodes[outline.route[position]].place
         is_out = is_out != (before == 0)
         seconds = terrain.drive[before, order] + terrain.drive[order, after] - terrain.drive[before, after]
         toll = tariff.toll[before, order] + tariff.toll[order, after] - tariff.toll[before, after]
@@ -160,13 +158,11 @@ def try_drones(
                 cost = _noisy_cost(terrain, tariff, outline, bench)
                 detach(outline, order)
                 if cost < best.cost:
-                    best.cost, best.launch, best.landing, best.drone, best.speed = (
-                        cost,
-                        way.launch,
-                        way.landing,
-                        drone,
-                        way.speed,
-                    )
+                    best.cost = cost
+                    best.launch = way.launch
+                    best.landing = way.landing
+                    best.drone = drone
+                    best.speed = way.speed
 
 
 @inlined
@@ -199,10 +195,8 @@ def _shortlist(
         handling = terrain.spots[start].launch_seconds + end.recovery_seconds
         held_up = max(0.0, handling + wait - early - terrain.spots[start].truck_service - end.truck_service)
         occupied = seconds + wait + (kwh + wait * end.waiting_rate) * terrain.seconds_per_kwh
-        guess, rank = (
-            flight + per_wait * wait + tariff.per_second * held_up + thrift * occupied,
-            SHORTLIST - 1,
-        )
+        guess = flight + per_wait * wait + tariff.per_second * held_up + thrift * occupied
+        rank = SHORTLIST - 1
         if guess < bench.ways[rank].cost:
             while rank and guess < bench.ways[rank - 1].cost:
                 bench.ways[rank] = bench.ways[rank - 1]

@@ -78,10 +78,8 @@ def link(outline: Outline, order: int) -> None:
 def detach(outline: Outline, order: int) -> None:
     """It must be the last one attached."""
     hop = outline.hops[order]
-    outline.nodes[hop.launch].first_launch, outline.nodes[hop.landing].first_landing = (
-        hop.next_launch,
-        hop.next_landing,
-    )
+    outline.nodes[hop.launch].first_launch = hop.next_launch
+    outline.nodes[hop.landing].first_landing = hop.next_landing
     hop.launch = NONE
 
 
@@ -97,8 +95,8 @@ def least_wait(terrain: Terrain, outline: Outline, launch: int, landing: int, se
 def cost_of(terrain: Terrain, tariff: Tariff, outline: Outline, is_bound: bool) -> float:
     """Infinite if it cannot be flown.
 
-    As a bound, no wait of the truck makes a drone hover; then no timing costs less, and no added sortie lowers
-    it. Otherwise it is nearly always the cost of a real timing.
+    As a bound, no wait of the truck makes a drone hover; then no timing costs less, and no added sortie
+    lowers it. Otherwise it is nearly always the cost of a real timing.
     """
     cost = clock = longest = total = 0.0
     here, is_out, status = 0, False, outline.status[0]

@@ -1,4 +1,4 @@
-"""Enumerate every plan of one truck that could beat a cutoff: by the truck's set of orders, route and sorties.
+"""Enumerate every plan of one truck that could beat a cutoff: by its set of orders, route and sorties.
 
 Sets are bit masks: order o is bit o - 1. Two bounds hold for any plan. The truck drives its route, and each
 other order costs at least its cheapest sortie. And between the truck's first and last stop, the drones must
@@ -245,10 +245,8 @@ def _assign(terrain: Terrain, tariff: Tariff, outline: Outline, hunt: Hunt, dept
         if drone > errand.drones_used:  # the drones are alike, so an unused one stands for them all
             continue
         offer = hunt.offers[hunt.choices[index]]
-        launch, landing = (
-            as_int(offer.launch if offer.launch else start),
-            as_int(offer.landing if offer.landing else end),
-        )
+        launch = as_int(offer.launch if offer.launch else start)
+        landing = as_int(offer.landing if offer.landing else end)
         attach(terrain, outline, errand.order, launch, landing, drone, as_int(offer.speed))
         _tick(hunt)
         if cost_of(terrain, tariff, outline, np.bool_(True)) + errand.rest >= hunt.cutoff[0]:
@@ -257,10 +255,8 @@ def _assign(terrain: Terrain, tariff: Tariff, outline: Outline, hunt: Hunt, dept
             hunt.cutoff[0] = call_back(hunt.judge, JUDGE, 0, 0, 0, 0)
             continue
         level += 1
-        errands[level].next, errands[level].drones_used = (
-            errands[level].first * lanes,
-            max(errand.drones_used, drone + 1),
-        )
+        errands[level].next = errands[level].first * lanes
+        errands[level].drones_used = max(errand.drones_used, drone + 1)
 
 
 @inlined

@@ -21,7 +21,10 @@ from .terrain import Tariff, Terrain
 
 @kernel
 def save_most(terrain: Terrain, tariff: Tariff, outline: Outline, bench: Bench) -> bool:
-    """Move the order that saves most, to a drone or into a stretch where a drone is away. False if none saves."""
+    """Move the order that saves most, to a drone or into a stretch where a drone is away.
+
+    False if none saves.
+    """
     terrain, tariff, outline, bench = refer_to(terrain), refer_to(tariff), refer_to(outline), refer_to(bench)
     relink(terrain, outline)
     best, chosen = bench.ways[SHORTLIST], NONE

@@ -53,7 +53,10 @@ def fill_steps(
 def fill_days(
     steps: Array, is_step: Array, homeward: Array, cutoff: float, first: int, end: int, days: Array
 ) -> None:
-    """days[set, place]: the earliest meeting at the place with just the set served before. Sets go upwards."""
+    """days[set, place]: the earliest meeting at the place with just the set served before.
+
+    Sets go upwards.
+    """
     everyone, places = len(days) - 1, days.shape[1]
     for served in range(first, end):
         for start in range(places):

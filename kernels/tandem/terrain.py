@@ -55,12 +55,10 @@ class Tariff(NamedTuple):
 
 @inlined
 def sortie(terrain: Terrain, launch: int, order: int, landing: int, speed: int) -> tuple[float, float, float]:
-    """Seconds to the landing place, kWh, and the longest that it can wait there: negative if it cannot fly."""
-    out, back, end = (
-        terrain.out[order, launch, speed],
-        terrain.back[order, landing, speed],
-        terrain.spots[landing],
-    )
+    """Seconds to the landing place, kWh, and the longest wait there: negative if it cannot fly."""
+    out = terrain.out[order, launch, speed]
+    back = terrain.back[order, landing, speed]
+    end = terrain.spots[landing]
     seconds, kwh = out.seconds + terrain.spots[order].drone_service + back.seconds, out.kwh + back.kwh
     spare_seconds = terrain.endurance + SLACK - seconds - end.recovery_seconds
     if kwh > terrain.battery_kwh or spare_seconds < 0:

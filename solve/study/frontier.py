@@ -54,10 +54,8 @@ class Frontier:
             metres, kwh = frugal["distance"] - short["distance"], short["energy_kwh"] - frugal["energy_kwh"]
             if metres > 1e-6 and kwh > 1e-9 * short["energy_kwh"]:
                 price = min(metres / kwh, 1e9)
-                tie, point = (
-                    short["distance"] + price * short["energy_kwh"],
-                    self._point(problem, Prices(1, price)),
-                )
+                tie = short["distance"] + price * short["energy_kwh"]
+                point = self._point(problem, Prices(1, price))
                 if point and point["distance"] + price * point["energy_kwh"] < tie * (
                     1 - 2 * self._options.proof_gap
                 ):

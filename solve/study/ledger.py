@@ -1,4 +1,7 @@
-"""A study's results on disk. Each row goes to a journal at once, and the table is written from it at the end."""
+"""A study's results on disk.
+
+Each row goes to a journal at once, and the table is written from it at the end.
+"""
 
 import io
 import json
@@ -88,7 +91,8 @@ class Ledger:
             is_study = False
         if not is_study:
             raise InputError(
-                f"{self._path} exists and is not a study's table, so it cannot be continued; choose another --out"
+                f"{self._path} exists and is not a study's table, so it cannot be continued; "
+                "choose another --out"
             )
         require_format({"format": table["format"].max() or 1}, STUDY_FORMAT)
         return table

@@ -1,4 +1,4 @@
-"""Hand runs to workers. The runs of one graph go to one worker in turn, so that it compiles the graph once."""
+"""Hand runs to workers. The runs of one graph go to one worker in turn, which compiles it once."""
 
 import contextlib
 import queue

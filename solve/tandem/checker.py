@@ -100,14 +100,16 @@ class TourChecker(Findings):
             if is_later(expected, halt.arrive):
                 self._report(
                     "timing",
-                    f"is at {halt.id} at {self._time(halt.arrive)}, but cannot be before {self._time(expected)}",
+                    f"is at {halt.id} at {self._time(halt.arrive)}, "
+                    f"but cannot be before {self._time(expected)}",
                 )
             elif rules.launches_on_arrival and is_later(halt.arrive, expected):
                 self._report("rule", f"idles on the way to {halt.id}, which these rules forbid")
             if is_later(halt.arrive, order.closes):
                 self._report(
                     "window",
-                    f"reaches {halt.id} at {self._time(halt.arrive)}, after it closes at {self._time(order.closes)}",
+                    f"reaches {halt.id} at {self._time(halt.arrive)}, "
+                    f"after it closes at {self._time(order.closes)}",
                 )
             if is_later(done := self._served_by(halt.arrive, place), halt.depart):
                 self._report(
@@ -117,7 +119,8 @@ class TourChecker(Findings):
             if place and is_later(halt.depart - halt.arrive, rules.max_stop_seconds):
                 self._report(
                     "rule",
-                    f"stops at {halt.id} for {halt.depart - halt.arrive:.7g} s, over the limit of {rules.max_stop_seconds:g} s",
+                    f"stops at {halt.id} for {halt.depart - halt.arrive:.7g} s, "
+                    f"over the limit of {rules.max_stop_seconds:g} s",
                 )
 
     def _served_by(self, arrival: float, place: int) -> float:
@@ -166,10 +169,8 @@ class TourChecker(Findings):
             self._report("timing", f"leaves at {self._time(sortie.depart)}, but can only from {span}")
         for leg in ((origin, place), (place, destination)):
             self._check_way(*leg)
-        (out, out_kwh), (back, back_kwh) = (
-            flight.leg(origin, place, payload, speed),
-            flight.leg(place, destination, 0.0, speed),
-        )
+        out, out_kwh = flight.leg(origin, place, payload, speed)
+        back, back_kwh = flight.leg(place, destination, 0.0, speed)
         deliver = sortie.depart + out
         if is_later(order.opens, deliver) or is_later(deliver, order.closes):
             self._report("window", f"delivers at {self._time(deliver)}, outside the order's window")

@@ -7,13 +7,13 @@ from ...instances.plan import Objective
 from ...kernels.jit import Array
 from ..goal import Options
 from ..job import Work
-from .schedule import Scheduler
+from .timetable import Timetable
 
 
 class TandemJob(Work):
     def __init__(self, lowered: LoweredTandem, options: Options, budget: Budget) -> None:
         objective = Objective(options.objective or lowered.problem.objective)
-        self.appraise = Scheduler(lowered, objective).appraise
+        self.appraise = Timetable(lowered, objective).appraise
         super().__init__(options, budget, objective, self.appraise)
         self.lowered, self.terrain, self.tariff = lowered, lowered.terrain, lowered.tariff(objective)
         self.scale = lowered.scale(objective)

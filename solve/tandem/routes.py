@@ -63,11 +63,9 @@ def _tours(job: TandemJob, arcs: Array) -> Array:
 
 def _offers(job: TandemJob) -> Array:
     terrain, tariff, sorties = job.terrain, job.tariff, job.sorties()
-    offers, start, end = (
-        np.zeros(len(sorties), kernels.OFFER),
-        terrain.spots[sorties["launch"]],
-        terrain.spots[sorties["landing"]],
-    )
+    offers = np.zeros(len(sorties), kernels.OFFER)
+    start = terrain.spots[sorties["launch"]]
+    end = terrain.spots[sorties["landing"]]
     for name in ("launch", "order", "landing", "speed", "seconds", "most_wait"):
         offers[name] = sorties[name]
     aloft = sorties["seconds"] + end["recovery_seconds"]

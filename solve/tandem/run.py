@@ -40,7 +40,8 @@ class TandemRun:
         for applies, refusal in (
             (
                 self._objective in (Objective.DISTANCE, Objective.ENERGY),
-                f"--objective {self._objective} is for drones that fly from a depot; use total or makespan, and set prices",
+                f"--objective {self._objective} is for drones that fly from a depot; "
+                "use total or makespan, and set prices",
             ),
             (
                 options.allow_unserved,

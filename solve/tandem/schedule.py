@@ -1,249 +1,155 @@
-"""The best times for a given layout, by linear programming. Every rule is exact here, whatever found the layout."""
+"""The best times for one truck's day, by linear programming. Every rule is exact here."""
 
-import heapq
 import math
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
-from ...compiler.tandem.lowering import LoweredTandem
 from ...emit.glop import SmallLp
-from ...instances.plan import Halt, Objective, Sortie, Tour
-from ...kernels.tandem.terrain import Tariff, sortie_figures
-from ..incumbent import Best
-from .layout import Day, Days, Hop
+from ...kernels.tandem.terrain import Tariff, Terrain, sortie_figures
+from .layout import Day, Hop
+
+Value = TypeVar("Value", int, float)
 
 
-class _Flight(NamedTuple):
+class Spot(NamedTuple):
+    """A record of SPOT, which is slow to read field by field."""
+
+    opens: float
+    closes: float
+    truck_service: float
+    drone_service: float
+    launch_seconds: float
+    recovery_seconds: float
+    waiting_rate: float
+    meets: int
+    may_fly: int
+
+
+class Flight(NamedTuple):
     hop: Hop
     first: int
     last: int
+    """The positions of its launch and landing on the route."""
     seconds: float
     kwh: float
     most_wait: float
+    seconds_out: float
 
 
-class _Times(NamedTuple):
+class Times(NamedTuple, Generic[Value]):
     """Columns of the programme, or their values."""
 
-    arrivals: list[Any]
-    departures: list[Any]
-    launches: list[Any]
+    arrivals: list[Value]
+    departures: list[Value]
+    launches: list[Value]
 
 
-class Scheduler:
-    def __init__(self, lowered: LoweredTandem, objective: Objective) -> None:
-        self._lowered, self._terrain, self._scale = lowered, lowered.terrain, lowered.scale(objective)
-        self._tariff: Tariff = lowered.tariff(objective)
-        self._spots = [
-            dict(zip(self._terrain.spots.dtype.names or (), spot, strict=True))
-            for spot in self._terrain.spots.tolist()
-        ]
+class _Columns(NamedTuple):
+    flight: Flight
+    launch: int
+    wait: int
+    charge: int
+    """At launch, in seconds of charging."""
 
-    def appraise(self, days: Days) -> Best | None:
-        used = sorted(day for day in days if day.stops or day.hops)
-        served = sorted(
-            [stop for day in used for stop in day.stops] + [hop.order for day in used for hop in day.hops]
-        )
-        if served != list(range(1, len(self._spots))):
+
+def flights_of(terrain: Terrain, day: Day) -> list[Flight] | None:
+    """In the order of their launches; None if one cannot fly or does not follow the route."""
+    positions = {place: position for position, place in enumerate(day.stops, start=1)}
+    flights = []
+    for hop in day.hops:
+        first = positions.get(hop.launch, -1) if hop.launch else 0
+        last = positions.get(hop.landing, -1) if hop.landing else len(day.stops) + 1
+        seconds, kwh, most_wait = sortie_figures(terrain, hop.launch, hop.order, hop.landing, hop.speed)
+        if not 0 <= first <= last or most_wait < 0:
             return None
-        tours, costs = [], []
-        for truck, day in enumerate(used, start=1):
-            places, flights = [0, *day.stops, 0], self._flights(day)
-            if (
-                flights is None
-                or len(day.stops) < self._terrain.least_truck_customers
-                or not (times := self._time(places, flights))
-            ):
-                return None
-            tour, cost = self._tour(truck, places, flights, times)
-            tours.append(tour)
-            costs.append(cost / self._scale)
-        return Best(max(costs) if self._tariff.is_makespan else math.fsum(costs), used, tuple(tours))
+        seconds_out = float(terrain.out["seconds"][hop.order, hop.launch, hop.speed])
+        flights.append(Flight(hop, first, last, seconds, kwh, most_wait, seconds_out))
+    return sorted(flights, key=lambda flight: (flight.first, flight.last, flight.seconds))
 
-    def _flights(self, day: Day) -> list[_Flight] | None:
-        """In the order of their launches."""
-        positions, flights = {place: position for position, place in enumerate(day.stops, start=1)}, []
-        for hop in day.hops:
-            first, last = (
-                positions.get(place, -1) if place else depot
-                for place, depot in ((hop.launch, 0), (hop.landing, len(day.stops) + 1))
-            )
-            flights.append(_Flight(hop, first, last, *sortie_figures(self._terrain, *hop[:4])))
-            if not 0 <= first <= last or flights[-1].most_wait < 0:
-                return None
-        return sorted(flights, key=lambda flight: (flight.first, flight.last, flight.seconds))
 
-    def _time(self, places: list[int], flights: list[_Flight]) -> _Times | None:
-        terrain, tariff, lp = self._terrain, self._tariff, SmallLp()
-        arrivals = [lp.column(0, 0), *(lp.column(0, self._spots[place]["closes"]) for place in places[1:])]
-        departures = [
-            lp.column(self._spots[place]["opens"] + self._spots[place]["truck_service"], terrain.deadline)
-            for place in places
-        ]
-        end = lp.column(0, terrain.deadline, cost=tariff.per_second)
-        lp.row({end: 1, departures[-1]: -1}, 0, math.inf if tariff.is_makespan else 0)
-        landings = {flight.last for flight in flights}
-        for position, place in enumerate(places):
-            service = self._spots[place]["truck_service"]
-            longest = terrain.max_stop if place else math.inf
-            lp.row(
-                {departures[position]: 1, arrivals[position]: -1},
-                service,
-                service if terrain.launches_on_arrival and position not in landings else longest,
-            )
-            if position:
-                drive = float(terrain.drive[places[position - 1], place])
-                lp.row(
-                    {arrivals[position]: 1, departures[position - 1]: -1},
-                    drive,
-                    drive if terrain.max_stop == math.inf else math.inf,
-                )
-        times = _Times(arrivals, departures, [])
-        previous: dict[int, tuple[_Flight, Any, Any, Any]] = {}
+class Schedule:
+    def __init__(self, terrain: Terrain, tariff: Tariff, spots: list[Spot], places: list[int]) -> None:
+        self._terrain, self._tariff, self._spots, self._places = terrain, tariff, spots, places
+        self._lp = lp = SmallLp()
+        on_route = [spots[place] for place in places]
+        self._arrivals = [lp.column(0, 0), *(lp.column(0, spot.closes) for spot in on_route[1:])]
+        self._departures = [lp.column(spot.opens + spot.truck_service, terrain.deadline) for spot in on_route]
+        self._end = lp.column(0, terrain.deadline, cost=tariff.per_second)
+        lp.row({self._end: 1, self._departures[-1]: -1}, 0, math.inf if tariff.is_makespan else 0)
+
+    def solve(self, flights: list[Flight]) -> Times[float] | None:
+        self._add_driving({flight.last for flight in flights})
+        latest: dict[int, _Columns] = {}
+        launches = []
         for flight in flights:
-            launch, wait = self._add_flight(lp, times, flight, end)
-            if not terrain.launches_on_arrival:
-                charge = self._add_charge(lp, flight, wait)
-                earlier = previous.get(flight.hop.drone)
-                if earlier and earlier[0].last > flight.first:
-                    return None
-                if earlier:
-                    self._add_turnaround(lp, times, places, earlier, (flight, launch, wait, charge))
-                previous[flight.hop.drone] = flight, launch, wait, charge
-        return _Times(*(list(map(lp.value, columns)) for columns in times)) if lp.solve() else None
+            columns, earlier = self._add_flight(flight), latest.get(flight.hop.drone)
+            launches.append(columns.launch)
+            if not self._terrain.launches_on_arrival:
+                latest[flight.hop.drone] = columns
+            if earlier and earlier.flight.last > flight.first:
+                return None
+            if earlier:
+                self._add_turnaround(earlier, columns)
+        if not self._lp.solve():
+            return None
+        times = Times(self._arrivals, self._departures, launches)
+        return Times(*(list(map(self._lp.value, columns)) for columns in times))
 
-    def _add_flight(self, lp: SmallLp, times: _Times, flight: _Flight, end: Any) -> tuple[Any, Any]:
-        terrain, tariff, hop = self._terrain, self._tariff, flight.hop
-        start, order, finish = (self._spots[place] for place in hop[:3])
-        way_out = float(terrain.out["seconds"][hop.order, hop.launch, hop.speed])
-        latest = min(order["closes"] - way_out, terrain.deadline - flight.seconds)
-        launch = lp.column(order["opens"] - way_out, latest)
-        price = tariff.per_kwh * finish["waiting_rate"] + tariff.per_second_airborne * terrain.hovers
-        wait = lp.column(0, flight.most_wait if finish["meets"] else 0, cost=price)
-        lp.row(
-            {launch: 1, times.arrivals[flight.first]: -1},
-            start["launch_seconds"],
-            0 if terrain.launches_on_arrival else math.inf,
-        )
-        lp.row({times.departures[flight.first]: 1, launch: -1}, 0)
-        if finish["meets"]:
-            lp.row({launch: 1, wait: 1, times.arrivals[flight.last]: -1}, -flight.seconds)
-            lp.row(
-                {times.departures[flight.last]: 1, launch: -1, wait: -1},
-                flight.seconds + finish["recovery_seconds"],
-            )
+    def _drive_seconds(self, position: int) -> float:
+        return float(self._terrain.drive[self._places[position], self._places[position + 1]])
+
+    def _add_driving(self, landings: set[int]) -> None:
+        terrain, lp = self._terrain, self._lp
+        for position, place in enumerate(self._places):
+            service = self._spots[place].truck_service
+            longest = terrain.max_stop if place else math.inf
+            if terrain.launches_on_arrival and position not in landings:
+                longest = service
+            lp.row({self._departures[position]: 1, self._arrivals[position]: -1}, service, longest)
+        # Without a limit on stops, waiting at one is never worse than idling on the road.
+        idling = 0.0 if terrain.max_stop == math.inf else math.inf
+        for position in range(len(self._places) - 1):
+            drive = self._drive_seconds(position)
+            lp.row({self._arrivals[position + 1]: 1, self._departures[position]: -1}, drive, drive + idling)
+
+    def _add_flight(self, flight: Flight) -> _Columns:
+        terrain, tariff, lp = self._terrain, self._tariff, self._lp
+        start, order, finish = (self._spots[place] for place in flight.hop[:3])
+        latest = min(order.closes - flight.seconds_out, terrain.deadline - flight.seconds)
+        launch = lp.column(order.opens - flight.seconds_out, latest)
+        price = tariff.per_kwh * finish.waiting_rate + tariff.per_second_airborne * terrain.hovers
+        wait = lp.column(0, flight.most_wait if finish.meets else 0, cost=price)
+        longest_aboard = 0 if terrain.launches_on_arrival else math.inf
+        lp.row({launch: 1, self._arrivals[flight.first]: -1}, start.launch_seconds, longest_aboard)
+        lp.row({self._departures[flight.first]: 1, launch: -1}, 0)
+        if finish.meets:
+            until_aboard = flight.seconds + finish.recovery_seconds
+            lp.row({launch: 1, wait: 1, self._arrivals[flight.last]: -1}, -flight.seconds)
+            lp.row({self._departures[flight.last]: 1, launch: -1, wait: -1}, until_aboard)
         elif tariff.is_makespan:
-            lp.row({end: 1, launch: -1}, flight.seconds)
-        times.launches.append(launch)
-        return launch, wait
+            lp.row({self._end: 1, launch: -1}, flight.seconds)
+        per_kwh = terrain.seconds_per_kwh
+        charge = lp.column(0, terrain.battery_kwh * per_kwh)
+        if per_kwh:
+            lp.row({charge: 1, wait: -finish.waiting_rate * per_kwh}, flight.kwh * per_kwh)
+        return _Columns(flight, launch, wait, charge)
 
-    def _drain(self, flight: _Flight) -> tuple[float, float]:
-        """In seconds of charging: for the flight, and for each second that it waits."""
-        rate: float = self._spots[flight.hop.landing]["waiting_rate"]
-        return flight.kwh * self._terrain.seconds_per_kwh, rate * self._terrain.seconds_per_kwh
-
-    def _add_charge(self, lp: SmallLp, flight: _Flight, wait: Any) -> Any:
-        """The column of the charge at launch."""
-        charge, (fixed, per_wait) = (
-            lp.column(0, self._terrain.battery_kwh * self._terrain.seconds_per_kwh),
-            self._drain(flight),
-        )
-        lp.row({charge: 1, wait: -per_wait}, fixed)
-        return charge
-
-    def _add_turnaround(
-        self, lp: SmallLp, times: _Times, places: list[int], *sorties: tuple[_Flight, Any, Any, Any]
-    ) -> None:
-        (earlier, left, waited, had), (flight, launch, _, charge) = sorties
+    def _add_turnaround(self, earlier: _Columns, later: _Columns) -> None:
+        finish, per_kwh = self._spots[earlier.flight.hop.landing], self._terrain.seconds_per_kwh
         busy = (
-            earlier.seconds
-            + self._spots[earlier.hop.landing]["recovery_seconds"]
-            + self._spots[flight.hop.launch]["launch_seconds"]
+            earlier.flight.seconds
+            + finish.recovery_seconds
+            + self._spots[later.flight.hop.launch].launch_seconds
         )
-        lp.row({launch: 1, left: -1, waited: -1}, busy)
-        # What it had, less what it used, plus its time aboard without the truck's idling.
-        fixed, per_wait = self._drain(earlier)
-        terms = {had: 1.0, charge: -1.0, launch: 1.0, left: -1.0, waited: -1 - per_wait}
-        for position in range(earlier.last, flight.first):
-            terms |= {times.arrivals[position + 1]: -1.0, times.departures[position]: 1.0}
-            fixed -= float(self._terrain.drive[places[position], places[position + 1]])
-        lp.row(terms, fixed + busy)
-
-    def _tour(
-        self, truck: int, places: list[int], flights: list[_Flight], times: _Times
-    ) -> tuple[Tour, float]:
-        terrain, tariff, problem = self._terrain, self._tariff, self._lowered.problem
-        opens, drone, legs = problem.air.depot.opens, problem.air.drone, list(pairwise(places))
-        idled = [0.0]
-        for position, leg in enumerate(legs):
-            idled.append(
-                idled[-1]
-                + times.arrivals[position + 1]
-                - times.departures[position]
-                - float(terrain.drive[leg])
-            )
-        cost, end = (
-            sum(float(tariff.toll[leg]) for leg in legs) + tariff.per_second * times.departures[-1],
-            times.departures[-1],
-        )
-        sorties, landings, empty_at = [], [], dict[int, float]()
-        for flight, launch in zip(flights, times.launches, strict=True):
-            hop, finish, arrive = flight.hop, self._spots[flight.hop.landing], launch + flight.seconds
-            wait = max(0.0, times.arrivals[flight.last] - arrive) * finish["meets"]
-            landed, kwh = (
-                arrive + wait + finish["recovery_seconds"],
-                flight.kwh + wait * finish["waiting_rate"],
-            )
-            cost += tariff.per_kwh * kwh + tariff.per_second_airborne * (
-                landed - launch - wait * (not terrain.hovers)
-            )
-            left = drone.usable_kwh - kwh
-            if terrain.seconds_per_kwh:
-                unplugged = launch - self._spots[hop.launch]["launch_seconds"] - idled[flight.first]
-                left = min(
-                    left, (unplugged - empty_at.get(hop.drone, -math.inf)) / terrain.seconds_per_kwh - kwh
-                )
-                empty_at[hop.drone] = landed - idled[flight.last] - left * terrain.seconds_per_kwh
-            end = max(end, landed)
-            landings.append(landed)
-            sorties.append(
-                {
-                    **dict(
-                        zip(
-                            ("launch", "id", "landing"),
-                            (problem.places[place].id for place in hop[:3]),
-                            strict=True,
-                        )
-                    ),
-                    "speed_mps": problem.air.trip_speeds_mps[hop.speed],
-                    "depart": opens + launch,
-                    "deliver": opens
-                    + launch
-                    + float(terrain.out["seconds"][hop.order, hop.launch, hop.speed]),
-                    "arrive": opens + arrive,
-                    "landed": opens + landed,
-                    "energy_kwh": kwh,
-                    "battery_kwh": left + drone.battery_kwh - drone.usable_kwh,
-                }
-            )
-        numbers = self._numbers(flights, times.launches, landings)
-        halts = (
-            Halt(problem.places[place].id, opens + arrive, opens + depart)
-            for place, arrive, depart in zip(places, *times[:2], strict=True)
-        )
-        flown = (Sortie(drone=number, **fields) for number, fields in zip(numbers, sorties, strict=True))  # type: ignore[arg-type]
-        tour = Tour(truck, tuple(halts), tuple(flown), sum(float(problem.road_metres[leg]) for leg in legs))
-        return tour, end if tariff.is_makespan else cost
-
-    def _numbers(self, flights: list[_Flight], launches: list[float], landings: list[float]) -> list[int]:
-        if not self._terrain.launches_on_arrival:
-            drones = list(dict.fromkeys(flight.hop.drone for flight in flights))
-            return [drones.index(flight.hop.drone) + 1 for flight in flights]
-        # Özel's Algorithm 1: a drone that is there when the truck arrives can leave again at once.
-        away: list[tuple[int, float, int]] = []
-        numbers = []
-        for flight, launch, landed in zip(flights, launches, landings, strict=True):
-            is_back = bool(away) and away[0][:2] <= (flight.first, launch + 1e-9)
-            numbers.append(heapq.heappop(away)[2] if is_back else len(away) + 1)
-            heapq.heappush(away, (flight.last, landed, numbers[-1]))
-        return numbers
+        aboard = {later.launch: 1.0, earlier.launch: -1.0, earlier.wait: -1.0}
+        self._lp.row(aboard, busy)
+        # It has what it had, less what it used, plus its time aboard while the truck did not idle.
+        terms = aboard | {
+            earlier.charge: 1.0,
+            later.charge: -1.0,
+            earlier.wait: -1 - finish.waiting_rate * per_kwh,
+        }
+        least = busy + earlier.flight.kwh * per_kwh
+        for position in range(earlier.flight.last, later.flight.first):
+            terms |= {self._arrivals[position + 1]: -1.0, self._departures[position]: 1.0}
+            least -= self._drive_seconds(position)
+        self._lp.row(terms, least)

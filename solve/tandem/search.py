@@ -139,10 +139,8 @@ def apply_savings(job: TandemJob, annealer: TandemAnnealer) -> None:
 
 
 def search(job: TandemJob, budget: Budget, iterations: float, start: Outline | None) -> None:
-    annealers, shared = (
-        [TandemAnnealer(job, 1 + stream, may_fly=True) for stream in range(budget.threads)],
-        budget.part(),
-    )
+    annealers = [TandemAnnealer(job, 1 + stream, may_fly=True) for stream in range(budget.threads)]
+    shared = budget.part()
     with ThreadPoolExecutor(len(annealers)) as pool:
         try:
             for running in [pool.submit(annealer.run, shared, iterations, start) for annealer in annealers]:

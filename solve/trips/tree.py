@@ -54,10 +54,8 @@ class Tree:
         self._random = np.zeros(1, np.uint64)
         self._open: list[tuple[float, int, Node]] = []
         self._numbers = itertools.count()
-        everything, counts = (
-            np.arange(len(master.trips.options)),
-            (lowered.payloads.least_trips, master.orders),
-        )
+        everything = np.arange(len(master.trips.options))
+        counts = (lowered.payloads.least_trips, master.orders)
         self._current: Node | None = Node(0.0, everything, (), counts, 0)
         self._closed_bound = math.inf
         self.nodes = 0

@@ -7,22 +7,8 @@ import pytest
 from loadgraph import InputError, Settings, generate_problem, read_problem
 from loadgraph.instances.fingerprint import fingerprint
 from loadgraph.instances.set_a import format_set_a
-from support.samples import DATA, FIVE_ORDERS, needs_data, published
+from support.samples import DATA, FIVE_ORDERS, SOLOMON, needs_data, published
 
-SOLOMON = """\
-X9
-
-VEHICLE
-NUMBER     CAPACITY
-  25         700
-
-CUSTOMER
-CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
-
-    0      40         50          0          0       3000          0
-    1      52         61         10        300        470         90
-    2      31         44         30        200        900         45
-"""
 SPELLINGS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "UTF-16": lambda text: text.encode("utf-16"),

@@ -48,10 +48,8 @@ def test_kirschstein_in_a_hover_by_hand():
 def test_kirschstein_in_flight_by_hand(angle):
     """The downwash is found by bisection here, and by Newton's method in the model."""
     speed, weight, drag = 22.2, 13 * 9.807, 1.225 * 22.2**2 * 0.1 / 2
-    thrust, tilt = (
-        math.sqrt(weight**2 + drag**2 + 2 * drag * weight * math.sin(angle)),
-        math.atan(drag / weight),
-    )
+    thrust = math.sqrt(weight**2 + drag**2 + 2 * drag * weight * math.sin(angle))
+    tilt = math.atan(drag / weight)
     low, high = 0, 100
     for _ in range(80):
         middle = (low + high) / 2

@@ -22,11 +22,9 @@ def fly(flight, stops, speed, depart):
             return None
         kwh += leg_kwh + (wait and wait * flight.waiting_kwh_per_second(there, payload))
         slack = min(slack, waited + max(0.0, place.closes - clock))
-        clock, distance, here = (
-            clock + getattr(place, "service_seconds", 0),
-            distance + flight.distance_m(here, there),
-            there,
-        )
+        clock = clock + getattr(place, "service_seconds", 0)
+        distance = distance + flight.distance_m(here, there)
+        here = there
     return clock, distance, kwh, min(slack, waited)
 
 

@@ -5,6 +5,7 @@ import io
 import json
 import subprocess
 import sys
+import time
 from typing import NamedTuple
 
 from loadgraph.cli.app import run
@@ -40,3 +41,11 @@ def finish(process):
     finally:
         process.kill()
     return Outcome(process.returncode, out, err)
+
+
+def wait_until(condition):
+    """The deadline only keeps a broken test from hanging."""
+    deadline = time.monotonic() + 180
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)

@@ -28,6 +28,20 @@ DroneNum\t2
 5\t120\t-260\t0.9\t1500\t\t3000
 6\t0\t0\t0\t0\t\t4000
 """
+SOLOMON = """\
+X9
+
+VEHICLE
+NUMBER     CAPACITY
+  25         700
+
+CUSTOMER
+CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
+
+    0      40         50          0          0       3000          0
+    1      52         61         10        300        470         90
+    2      31         44         30        200        900         45
+"""
 
 
 def set_a(name):

@@ -1,0 +1,137 @@
+"""Turn the days of a tandem into timed tours, and cost them."""
+
+import heapq
+import math
+from dataclasses import replace
+from itertools import accumulate, pairwise
+
+from ...compiler.tandem.lowering import LoweredTandem
+from ...instances.plan import Halt, Objective, Sortie, Tour
+from ..incumbent import Best
+from .layout import Days
+from .schedule import Flight, Schedule, Spot, Times, flights_of
+
+
+class Timetable:
+    def __init__(self, lowered: LoweredTandem, objective: Objective) -> None:
+        self._problem, self._terrain = lowered.problem, lowered.terrain
+        self._tariff, self._scale = lowered.tariff(objective), lowered.scale(objective)
+        self._spots = [Spot(*spot) for spot in self._terrain.spots[list(Spot._fields)].tolist()]
+        self._opens = lowered.problem.air.depot.opens
+
+    def appraise(self, days: Days) -> Best | None:
+        used = sorted(day for day in days if day.stops or day.hops)
+        served = [order for day in used for order in (*day.stops, *(hop.order for hop in day.hops))]
+        if sorted(served) != list(range(1, len(self._spots))):
+            return None
+        tours, costs = [], []
+        for truck, day in enumerate(used, start=1):
+            places, flights = [0, *day.stops, 0], flights_of(self._terrain, day)
+            if flights is None or len(day.stops) < self._terrain.least_truck_customers:
+                return None
+            times = Schedule(self._terrain, self._tariff, self._spots, places).solve(flights)
+            if times is None:
+                return None
+            tours.append(self._tour(truck, places, flights, times))
+            costs.append(self._cost(tours[-1], places) / self._scale)
+        return Best(max(costs) if self._tariff.is_makespan else math.fsum(costs), used, tuple(tours))
+
+    def _cost(self, tour: Tour, places: list[int]) -> float:
+        tariff, home = self._tariff, tour.stops[-1].depart
+        if tariff.is_makespan:
+            return max([home, *(sortie.landed or 0.0 for sortie in tour.sorties)]) - self._opens
+        cost = sum(float(tariff.toll[leg]) for leg in pairwise(places)) + tariff.per_second * (
+            home - self._opens
+        )
+        for sortie in tour.sorties:
+            arrive, landed = sortie.arrive or 0.0, sortie.landed or 0.0
+            grounded = (
+                0.0
+                if self._terrain.hovers
+                else max(0.0, landed - arrive - self._problem.rules.recovery_seconds)
+            )
+            cost += tariff.per_kwh * (sortie.energy_kwh or 0.0) + tariff.per_second_airborne * (
+                landed - sortie.depart - grounded
+            )
+        return cost
+
+    def _tour(self, truck: int, places: list[int], flights: list[Flight], times: Times[float]) -> Tour:
+        problem, opens = self._problem, self._opens
+        halts = [
+            Halt(problem.places[place].id, opens + arrive, opens + depart)
+            for place, arrive, depart in zip(places, times.arrivals, times.departures, strict=True)
+        ]
+        sorties = [
+            self._sortie(flight, opens + launch, halts[flight.last])
+            for flight, launch in zip(flights, times.launches, strict=True)
+        ]
+        if self._terrain.seconds_per_kwh:
+            sorties = self._with_charging(places, halts, flights, sorties)
+        numbers = (
+            _fewest_drones(flights, sorties)
+            if self._terrain.launches_on_arrival
+            else _in_order_of_use(flights)
+        )
+        numbered = (replace(sortie, drone=number) for sortie, number in zip(sorties, numbers, strict=True))
+        return Tour(
+            truck,
+            tuple(halts),
+            tuple(numbered),
+            sum(float(problem.road_metres[leg]) for leg in pairwise(places)),
+        )
+
+    def _sortie(self, flight: Flight, depart: float, landing: Halt) -> Sortie:
+        air, hop, finish = self._problem.air, flight.hop, self._spots[flight.hop.landing]
+        arrive = depart + flight.seconds
+        wait = max(0.0, landing.arrive - arrive) * finish.meets
+        kwh = flight.kwh + wait * finish.waiting_rate
+        return Sortie(
+            drone=hop.drone,
+            launch=air.places[hop.launch].id,
+            id=air.places[hop.order].id,
+            landing=landing.id,
+            speed_mps=air.trip_speeds_mps[hop.speed],
+            depart=depart,
+            deliver=depart + flight.seconds_out,
+            arrive=arrive,
+            landed=arrive + wait + finish.recovery_seconds,
+            energy_kwh=kwh,
+            battery_kwh=air.drone.battery_kwh - kwh,
+        )
+
+    def _with_charging(
+        self, places: list[int], halts: list[Halt], flights: list[Flight], sorties: list[Sortie]
+    ) -> list[Sortie]:
+        """A drone may leave before it is full."""
+        full, per_kwh = self._problem.air.drone.battery_kwh, self._terrain.seconds_per_kwh
+        legs = zip(pairwise(halts), pairwise(places), strict=True)
+        idled = [
+            0.0,
+            *accumulate(to.arrive - at.depart - float(self._terrain.drive[leg]) for (at, to), leg in legs),
+        ]
+        empty_at: dict[int, float] = {}  # on a clock that stops while the truck idles
+        charged = []
+        for flight, sortie in zip(flights, sorties, strict=True):
+            unplugged = sortie.depart - self._spots[flight.hop.launch].launch_seconds - idled[flight.first]
+            left = min(full, (unplugged - empty_at.get(sortie.drone, -math.inf)) / per_kwh) - (
+                sortie.energy_kwh or 0.0
+            )
+            empty_at[sortie.drone] = (sortie.landed or 0.0) - idled[flight.last] - left * per_kwh
+            charged.append(replace(sortie, battery_kwh=left))
+        return charged
+
+
+def _in_order_of_use(flights: list[Flight]) -> list[int]:
+    drones = list(dict.fromkeys(flight.hop.drone for flight in flights))
+    return [drones.index(flight.hop.drone) + 1 for flight in flights]
+
+
+def _fewest_drones(flights: list[Flight], sorties: list[Sortie]) -> list[int]:
+    """Özel's Algorithm 1: a drone that is there when the truck arrives can leave again at once."""
+    away: list[tuple[int, float, int]] = []
+    numbers = []
+    for flight, sortie in zip(flights, sorties, strict=True):
+        is_back = bool(away) and away[0][:2] <= (flight.first, sortie.depart + 1e-9)
+        numbers.append(heapq.heappop(away)[2] if is_back else len(away) + 1)
+        heapq.heappush(away, (flight.last, sortie.landed or 0.0, numbers[-1]))
+    return numbers

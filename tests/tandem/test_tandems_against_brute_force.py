@@ -1,0 +1,79 @@
+"""The fast methods, the MILPs and the cuts must agree with a search that prunes nothing.
+
+The brute force flies every speed, so this also shows that the dominance of speeds changes no optimum.
+"""
+
+import math
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+
+from loadgraph import InputError, Options, check_plan, compile_graph, solve_problem
+from support.random_problems import seeds
+from support.tandems import RULES, optimum, random_tandem
+
+METHODS = {
+    "default": {},
+    "cp-sat": {"method": "milp", "backend": "cp-sat"},
+    "scip": {"method": "milp", "backend": "scip"},
+    "no inequalities": {"method": "milp", "inequalities": False},
+    "directed": {"method": "cuts"},
+    "undirected": {"method": "cuts", "formulation": "undirected"},
+}
+
+
+def compare(tandem, best, methods=METHODS):
+    # Without the search's plan, a method must find the optimum by itself.
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("loadgraph.solve.tandem.run.search", lambda *_: None)
+        for method in methods:
+            try:
+                plan = solve_problem(tandem, Options(**METHODS[method]))
+            except InputError as error:
+                assert METHODS[method]["method"] == "cuts" and (
+                    "cannot solve" in str(error) or "both ways" in str(error)
+                )
+                continue
+            assert plan.status == ("infeasible" if best == math.inf else "optimal"), method
+            assert plan.objective == (
+                None if best == math.inf else pytest.approx(best, rel=3e-6, abs=1e-6)
+            ), method
+
+
+@pytest.mark.parametrize("rules", RULES)
+@settings(max_examples=12)
+@given(seed=seeds)
+def test_every_method(rules, seed):
+    tandem = random_tandem(seed, rules)
+    compare(tandem, best := optimum(tandem))
+    plan = solve_problem(tandem, Options(method="search", iterations=1500))
+    if best < math.inf:
+        assert check_plan(tandem, plan) == []
+        assert best * (1 - 1e-6) <= plan.objective <= best * 1.05
+
+
+@pytest.mark.parametrize("rules", RULES)
+@settings(max_examples=6)
+@given(seed=seeds)
+def test_the_fast_method_equals_the_milp_on_five_customers(rules, seed):
+    tandem = replace(random_tandem(seed, rules, customers=5), trucks=1)
+    plan = solve_problem(tandem, Options(method="milp"))
+    compare(tandem, math.inf if plan.status == "infeasible" else plan.objective, ["default"])
+
+
+def test_the_random_tandems_lose_sorties_to_each_proposition():
+    rows = [
+        row for seed in range(40) for row in compile_graph(random_tandem(seed, "speed-selection")).by_speed
+    ]
+    assert all(sum(row[f"proposition_{number}"] for row in rows) for number in (1, 2, 3))
+
+
+@settings(max_examples=10)
+@given(seed=seeds)
+def test_the_two_exact_methods_agree_on_seven_customers(seed):
+    """With a price on time alone, the cost is the makespan, but routes are enumerated, not sets."""
+    tandem = replace(random_tandem(seed, "sidekick", customers=7), trucks=1, drones=1)
+    by_sets, by_routes = (solve_problem(tandem, Options(objective=name)) for name in ("makespan", "total"))
+    assert by_sets.status == by_routes.status
+    assert (by_sets.objective or 0) == pytest.approx(60 * (by_routes.objective or 0), rel=3e-6)
