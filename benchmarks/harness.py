@@ -92,6 +92,7 @@ def show(table):
         tbl_rows=-1,
         tbl_cols=-1,
         tbl_width_chars=200,
+        fmt_str_lengths=80,
         float_precision=3,
     ):
         print(table, end="\n\n")

@@ -1,5 +1,6 @@
 """The `loadgraph` command. Commands import the heavy stages when they run, so that `--help` is quick."""
 
+import gc
 import io
 import os
 import sys
@@ -14,27 +15,37 @@ from ..instances.errors import InputError
 from . import caching, drones, graphs, planning, samples, studies
 from .terminal import ExitCode, say, show_notices
 
-app = typer.Typer(
-    help="Plan deliveries for drones whose range depends on their load.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-app.command("solve")(planning.solve)
-app.command("check")(planning.check)
-app.command("export")(planning.export)
-app.command("init")(samples.init)
-app.command("demo")(samples.demo)
-app.command("compile")(graphs.compile_file)
-app.command("stats")(graphs.stats)
-app.command("emit")(graphs.emit)
-app.command("sweep")(studies.sweep)
-app.command("frontier")(studies.frontier)
-app.command("generate")(samples.generate)
-app.command("drones")(drones.drones)
-app.command("calibrate")(drones.calibrate)
-app.add_typer(caching.app, name="cache")
+_COMMANDS = {
+    "solve": planning.solve,
+    "check": planning.check,
+    "export": planning.export,
+    "init": samples.init,
+    "demo": samples.demo,
+    "compile": graphs.compile_file,
+    "stats": graphs.stats,
+    "emit": graphs.emit,
+    "sweep": studies.sweep,
+    "frontier": studies.frontier,
+    "generate": samples.generate,
+    "drones": drones.drones,
+    "calibrate": drones.calibrate,
+}
+
+
+def build_app(wanted: str | None = None) -> typer.Typer:
+    """Typer takes a while over each command's options, so a known command is built alone."""
+    app = typer.Typer(
+        help="Plan deliveries for drones whose range depends on their load.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_start)
+    for name in [wanted] if wanted in _COMMANDS else _COMMANDS:
+        app.command(name)(_COMMANDS[name])
+    app.add_typer(caching.app, name="cache")
+    return app
 
 
 def _print_version(is_asked: bool) -> None:
@@ -43,7 +54,6 @@ def _print_version(is_asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _start(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
@@ -52,10 +62,10 @@ def _start(
     show_notices()
 
 
-def run(arguments: list[str] | None = None) -> int:
+def run(arguments: list[str]) -> int:
     """The exit code."""
     try:
-        app(arguments, prog_name="loadgraph")
+        build_app(arguments[0] if arguments else None)(arguments, prog_name="loadgraph")
     except InputError as error:
         say(f"Error: {error}", aside=True)
         return ExitCode.BAD_INPUT
@@ -73,7 +83,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    code = run()
+    # Importing Numba makes so many lasting objects that collections, now and at exit, would take a tenth of a run.
+    gc.set_threshold(100_000)
+    code = run(sys.argv[1:])
+    gc.freeze()
     if any(thread.name == WORKER_NAME for thread in threading.enumerate()):
         os._exit(code)  # a solver that was left behind would hold up the interpreter's own exit
     sys.exit(code)

@@ -45,6 +45,7 @@ def solve(
         )
     hints = model_parameters_pb2.ModelSolveParametersProto()
     if hint:
+        parameters.gscip.real_params["heuristics/completesol/maxunknownrate"] = 1.0
         known, ranked = hints.solution_hints.add().variable_values, np.argsort(hint.columns)
         known.ids.extend(hint.columns[ranked].tolist())
         known.values.extend(hint.values[ranked].tolist())

@@ -11,7 +11,7 @@ import pytest
 import typer
 
 import loadgraph as package
-from loadgraph.cli.app import app
+from loadgraph.cli.app import build_app
 from support.command import loadgraph
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -37,7 +37,7 @@ def interface():
     }
     return {
         "python": {name: list(inspect.signature(item).parameters) for name, item in public.items()},
-        "commands": dict(commands(typer.main.get_command(app))),
+        "commands": dict(commands(typer.main.get_command(build_app()))),
     }
 
 

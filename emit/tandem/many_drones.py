@@ -110,7 +110,9 @@ class ManyDronesModel:
                 f"{name}_on_route", frame.places, [(places, ends[-1], 1), (places, self._visits, -1)], upper=0
             )  # (3.7)
         launches, landings = self._launches[order], self._landings[order] = ends[0], ends[1]
-        marks = self._marks[order] = builder.integers("away", len(arcs))
+        marks = self._marks[order] = builder.integers(
+            "away", len(arcs), upper=self._roads_in_time(order, own)
+        )
         builder.rows("comes_back", 1, [(0, launches, 1), (0, landings, -1)], 0, 0)  # (3.4)
         builder.rows(
             "away_on_route", len(arcs), [(arcs, marks, 1), (arcs, self._drives, -1)], upper=0
@@ -119,6 +121,19 @@ class ManyDronesModel:
             "depot_once", 1, [(0, launches[0], 1), (0, landings[0], 1)], upper=1 + terrain.depot_round_trips
         )  # (3.9)
         passes = self._add_path(launches, landings, marks)
+        builder.rows(
+            "away_if_flown", frame.places, [(places, passes, 1), (places[:, None], launches, -1)], upper=0
+        )
+        for ends, others, (end, other) in (
+            (launches, landings, ("launch", "landing")),
+            (landings, launches, ("landing", "launch")),
+        ):
+            builder.rows(
+                f"{end}_in_range",
+                frame.places,
+                [(places, ends, 1), (own[end], others[own[other]], -1)],
+                upper=0,
+            )
         flight: list[Term] = [
             (0, launches, np.where(np.isin(places, own["launch"]), out["seconds"], 0)),
             (0, landings, np.where(np.isin(places, own["landing"]), back["seconds"], 0)),
@@ -140,6 +155,17 @@ class ManyDronesModel:
                 ],
                 upper=1,
             )
+
+    def _roads_in_time(self, order: int, sorties: Array) -> Array:
+        """The roads that the truck can take during some sortie to this order."""
+        least = self._frame.lowered.least_drive
+        spare = (sorties["seconds"] + sorties["most_wait"])[:, None] - self._seconds
+
+        def fits(tails: Array, heads: Array) -> Array:
+            around = least[sorties["launch"][:, None], tails] + least[heads, sorties["landing"][:, None]]
+            return np.any(around <= spare + 1e-6, axis=0) & (tails != order) & (heads != order)  # type: ignore[no-any-return]
+
+        return fits(self._tails, self._heads) | (self._is_undirected & fits(self._heads, self._tails))
 
     def _add_path(self, launches: Array, landings: Array, marks: Array) -> Array:
         """Columns for the customers that the truck leaves while the drone is away."""
