@@ -32,7 +32,7 @@ def _reuse(
     store = GraphStore()
     if key is not None and (stored := store.load(key)) is not None:
         return kind(key=key, **stored.tables, **stored.facts), True
-    graph = build()
+    graph: AnyGraph = build()
     if key is None:
         log.info("This graph is not cached: its energy model has too many cases to tell whether it changed")
     else:

@@ -13,9 +13,10 @@ from .. import __version__
 from ..compiler.budget import WORKER_NAME
 from ..instances.errors import InputError
 from . import caching, drones, graphs, planning, samples, studies
+from .groups import Command
 from .terminal import ExitCode, say, show_notices
 
-_COMMANDS = {
+_COMMANDS: dict[str, Command] = {
     "solve": planning.solve,
     "check": planning.check,
     "export": planning.export,
@@ -83,7 +84,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    # Importing Numba makes so many lasting objects that collections, now and at exit, would take a tenth of a run.
+    # Numba makes so many lasting objects that collecting, now and at exit, would slow a short run.
     gc.set_threshold(100_000)
     code = run(sys.argv[1:])
     gc.freeze()

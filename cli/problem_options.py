@@ -12,7 +12,10 @@ from .groups import with_options
 from .options import numbers, option
 
 _PROBLEM, _DRONE, _LIST, _TRUCK = "Problem", "Drone", "Order lists", "Trucks with drones"
-Number, Count, Text, File = float | None, int | None, str | None, Path | None
+Number = float | None
+Count = int | None
+Text = str | None
+File = Path | None
 
 
 def fleet_size(text: str) -> int | Literal["auto"]:

@@ -1,5 +1,6 @@
 """The commands that write files to start from."""
 
+import inspect
 from importlib import resources
 from pathlib import Path
 from typing import Annotated
@@ -67,6 +68,6 @@ def demo(
         f"loadgraph solve {folder}/scenario.toml --out {folder}/plan.json --report {folder}/plan.html",
         aside=True,
     )
-    solve.__wrapped__(
+    inspect.unwrap(solve)(
         folder / "scenario.toml", Settings(), Options(), folder / "plan.json", folder / "plan.html", as_json
-    )  # type: ignore[attr-defined]
+    )

@@ -98,7 +98,11 @@ def _links(problem: Problem, budget: Budget) -> Links:
     table = np.array(sorted(rows), float).reshape(-1, 3)
     tails, heads, metres = table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2]
     nodes = np.concatenate([airspace.corners, problem.points])
-    spans = _through_wind(problem, nodes[heads] - nodes[tails], metres) if problem.wind else []
+    spans = (
+        _through_wind(problem, nodes[heads] - nodes[tails], metres)
+        if problem.wind
+        else np.empty((0, len(metres)))
+    )
     return Links(
         offsets=np.searchsorted(tails, np.arange(len(nodes) + 1)),
         heads=heads,

@@ -4,7 +4,7 @@ import contextlib
 import ctypes
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +63,7 @@ def solve(
             hints,
             None,
             registration,
-            separate and (lambda data: _answer(data, separate)),
+            partial(_answer, separate=separate) if separate else None,
             interrupter.pybind_interrupter,
         ),
         interrupter.interrupt,

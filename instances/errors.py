@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from numbers import Integral, Real
-from typing import TypeVar
+from typing import Any, TypeVar
 
 # Far beyond any real length, time or weight, and small enough that products stay exact to a microsecond.
 LARGEST_NUMBER = 1e10
@@ -26,8 +26,8 @@ def located(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from error.__cause__
 
 
-def require_finite(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
+def require_finite(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not issubclass(type(value), Real):
         raise InputError(f"{name} is {value!r}; give a number")
     if not abs(value) < math.inf:
         raise InputError(f"{name} is {value}; give a finite number")

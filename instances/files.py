@@ -109,7 +109,8 @@ def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
 
 
 def require_format(document: dict[str, Any], newest: int) -> None:
-    require_count("format", version := document.get("format", 1))
+    version = document.get("format", 1)
+    require_count("format", int(version) if isinstance(version, float) and version.is_integer() else version)
     if version > newest:
         raise InputError(f"format is {version}, but this version reads up to {newest}; upgrade loadgraph")
 

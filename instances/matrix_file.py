@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from .errors import InputError, located, require_not_negative
 from .files import read_text
-from .rows import Row, is_number, parse_number, split_rows
+from .rows import Row, as_label, is_number, parse_number, split_rows
 
 
 def read_matrix(path: Path, ids: Sequence[str], places_in_file: int) -> NDArray[np.float64]:
     """From row to column. Bare numbers follow the instance file's order; with labels, any order will do."""
-    rows = [row for row in split_rows(read_text(path)) if not row.fields[0].startswith("#")]
+    rows = [row for row in split_rows(read_text(path)) if not row.is_comment]
     with located(path):
         # A title has fewer cells than any row of a matrix.
         while (
@@ -37,7 +37,11 @@ def read_matrix(path: Path, ids: Sequence[str], places_in_file: int) -> NDArray[
 def _has_labels(rows: Sequence[Row], ids: Sequence[str]) -> bool:
     header, labels = rows[0].fields, [row.fields[0] for row in rows[1:]]
     if len(rows) < 2 or len(rows) <= len(ids):
-        return not is_number(header[0])
+        return (
+            not is_number(header[0])
+            and not set(header[1:]).isdisjoint(ids)
+            and len(set(labels)) == len(labels)
+        )
     return not is_number(header[0]) or (
         sorted(header[-len(labels) :]) == sorted(labels) and set(ids) <= set(labels)
     )
@@ -51,6 +55,7 @@ def _labelled(rows: Sequence[Row], ids: Sequence[str]) -> NDArray[np.float64]:
         if len(position) < len(labels):
             twice = next(label for index, label in enumerate(labels) if position[label] != index)
             raise InputError(f"two {kind}s are labelled {twice!r}; keep one")
+        position = {as_label(label): index for label, index in position.items()} | position
         if missing := [name for name in ids if name not in position]:
             raise InputError(f"no {kind} is labelled {missing[0]!r}; add one, so that the matrix is square")
         picks.append([position[name] for name in ids])

@@ -27,7 +27,7 @@ def read_named_columns(path: Path, required: Collection[tuple[str, ...]]) -> lis
                 f"{path}: {row.place}: {len(row.fields)} values stand under {len(header)} column names; "
                 "remove the extra ones, and write decimals with a point"
             )
-        elif not row.fields[0].startswith("#"):
+        elif not row.is_comment:
             cells = row.fields + [""] * (len(header) - len(row.fields))
             records.append((row.line, dict(zip(header, cells, strict=True))))
     if not header:

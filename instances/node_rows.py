@@ -11,7 +11,7 @@ COLUMNS = ("id", "x", "y", "the demand", "the ready time", "the due time", "the 
 
 def is_node_row(row: Row) -> bool:
     """A row with a few numbers is a node, to be read or refused; any other is a heading."""
-    return not row.fields[0].startswith("#") and sum(map(is_number, row.fields)) >= 3
+    return not row.is_comment and sum(map(is_number, row.fields)) >= 3
 
 
 def node_rows(rows: Sequence[Row]) -> list[Row]:
@@ -19,7 +19,7 @@ def node_rows(rows: Sequence[Row]) -> list[Row]:
     first = next((index for index, row in enumerate(rows) if is_node_row(row)), None)
     if first is None:
         raise InputError("there are no rows of nodes; add the depot's row and then one for each order")
-    return [row for row in rows[first:] if not row.fields[0].startswith("#")]
+    return [row for row in rows[first:] if not row.is_comment]
 
 
 def parse_node(row: Row, columns: int) -> Order:

@@ -154,7 +154,7 @@ def _apply(problem: Problem, settings: Settings) -> Problem:
     places_in_file = len(problem.places)
     if settings.customers is not None:
         problem = problem.with_orders(range(1, settings.customers + 1))
-    order_changes = settings.given("service_seconds") | (
+    order_changes: dict[str, Any] = settings.given("service_seconds") | (
         {} if settings.windows else {"opens": 0.0, "closes": math.inf}
     )
     changes = settings.given("waiting", "speeds_mps", "wind", "swap_seconds", "max_parcels")

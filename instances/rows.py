@@ -10,6 +10,7 @@ from .errors import InputError, require_finite
 _NUMBER = re.compile(
     r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?(nan|inf|infinity)", re.IGNORECASE | re.ASCII
 )
+_SPREADSHEET_ERROR = re.compile(r"#([A-Z/0]+[!?]|N/A|NV)")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -20,6 +21,11 @@ class Row(NamedTuple):
     @property
     def place(self) -> str:
         return f"line {self.line}"
+
+    @property
+    def is_comment(self) -> bool:
+        """A spreadsheet's error starts the same way, but stands for a value that is missing."""
+        return self.fields[0].startswith("#") and not _SPREADSHEET_ERROR.fullmatch(self.fields[0])
 
 
 def split_rows(text: str) -> Iterator[Row]:
@@ -62,6 +68,11 @@ def parse_number(name: str, field: str) -> float:
     if not is_number(field):
         raise InputError(f"{name} is {field!r}; give a number, such as 12.5")
     return require_finite(name, float(_plain(field)))
+
+
+def as_label(field: str) -> str:
+    """A spreadsheet may turn the id 7 into 7.0."""
+    return f"{float(_plain(field)):.15g}" if is_number(field) else field
 
 
 def parse_count(name: str, field: str) -> int:

@@ -42,7 +42,8 @@ class Zone:
 def read_zones(path: Path, origin: Origin | None) -> tuple[Zone, ...]:
     """Longitude and latitude if the problem lies on Earth; otherwise the problem's own x and y."""
     document = read_json(path, "give a GeoJSON file of polygons")
-    zones, points = [], 0
+    zones: list[Zone] = []
+    points = 0
     with located(path):
         crs = str(document.get("crs") or "CRS84") if isinstance(document, dict) else "CRS84"
         if origin and not any(name in crs for name in ("CRS84", "4326", "4269", "4258")):

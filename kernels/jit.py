@@ -19,6 +19,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Array = NDArray[Any]
 # Numba compiles a function anew for each width of integer and each literal, so arguments are widened.
 as_int = cast(Callable[[Any], int], np.int64)
+as_float = cast(Callable[[Any], float], np.float64)
+as_bool = cast(Callable[[Any], bool], np.bool_)
 
 _HERE = Path(__file__).parent
 # Kernels never allocate, so they run without Numba's reference counts, which cost more than the work in

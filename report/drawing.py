@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
@@ -12,7 +13,7 @@ from matplotlib.figure import Figure
 INK, FAINT, ALARM = "#1d2733", "#d9dee5", "#c62828"
 COLOURS = ("#1769aa", "#e07b00", "#2e8b57", "#8e44ad", "#00939c", "#a0522d", "#d1569b", "#7a7f14")
 
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "font.size": 9,
     "font.family": "sans-serif",
     "text.parse_math": False,  # an id with dollar signs is text

@@ -24,7 +24,8 @@ def geojson(air: Problem, plan: Plan, journeys: list[Journey]) -> str:
             "properties": known,
         }
 
-    features, served = [], {}
+    features = []
+    served: dict[str, dict[str, object]] = {}
     for journey in journeys:
         who = {"truck": journey.truck, "drone": journey.drone, "trip": journey.number}
         stops = journey.calls[1:-1]

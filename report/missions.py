@@ -69,7 +69,8 @@ def _zones_near(air: Problem) -> list[Any]:
 
 def _items(air: Problem, journey: Journey, altitude_m: float) -> list[_Item]:
     """PX4 stays on the ground after a delivery unless it is told to take off again."""
-    items, here = [], in_degrees(air, journey.calls[0].way)[0]
+    items: list[_Item] = []
+    here = in_degrees(air, journey.calls[0].way)[0]
     for before, call in zip(journey.calls, journey.calls[1:], strict=False):
         way, wait = in_degrees(air, call.way), call.start - call.arrive
         if call.metres > before.metres or not items:

@@ -64,7 +64,7 @@ def draw_map(air: Problem, plan: Plan, journeys: list[Journey]) -> Figure:
     unit, metres = ("km", 1000.0) if np.ptp(air.points, axis=0).max() > 3000 else ("m", 1.0)
     ways = [np.array(journey.points) / metres for journey in journeys]
     figure = Figure(figsize=(_WIDTH, 6.6), layout="constrained")
-    axes = figure.add_subplot(
+    axes: Any = figure.add_subplot(
         xlabel=f"east of the depot, {unit}" if air.origin else f"x, {unit}",
         ylabel=f"north, {unit}" if air.origin else f"y, {unit}",
     )
@@ -86,7 +86,7 @@ def draw_map(air: Problem, plan: Plan, journeys: list[Journey]) -> Figure:
             linestyles=styles,
             alpha=0.35 + 0.55 * thin,
         )
-    )  # type: ignore[arg-type]
+    )
     by_order = {
         call.place.id: colours[journey.vehicle] for journey in journeys for call in journey.calls[1:-1]
     }

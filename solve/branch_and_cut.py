@@ -102,5 +102,6 @@ def _subtour_cuts(lowered: Lowered, model: PairModel, values: Array) -> list[Cut
             found[worst[1]] = worst[2]
     blocks = ((model.arc_between[np.ix_(orders, orders)], limit) for orders, limit in found.items())
     return [
-        Cut(flights.columns[arcs[arcs >= 0]], np.ones(np.sum(arcs >= 0)), limit) for arcs, limit in blocks
+        Cut(flights.columns[arcs[arcs >= 0]], np.ones(np.count_nonzero(arcs >= 0)), limit)
+        for arcs, limit in blocks
     ]

@@ -1,6 +1,7 @@
 """Turn each drone's chain of routes into timed trips."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ def fly(lowered: Lowered, route: Route) -> Flown:
 
 
 def _fly(lowered: Lowered, route: Route) -> tuple[Flown, list[tuple[float, float, float, int]]]:
-    legs = np.zeros(len(route.stops), LEG_FLOWN)
+    legs: Any = np.zeros(len(route.stops), LEG_FLOWN)
     flown = Flown(*fly_route(lowered.physics, np.array(route.stops, np.int16), route.speed, legs))
     lowered.raise_model_failure()
     return flown, legs.tolist()

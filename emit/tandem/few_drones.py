@@ -95,7 +95,7 @@ class FewDronesModel:
             ],
             lower=-horizon,
         )  # (28)
-        stay = [(nodes, departures, 1.0), (nodes, arrivals, -1.0)]
+        stay: list[Term] = [(nodes, departures, 1.0), (nodes, arrivals, -1.0)]
         builder.rows("service", count, [*stay, (nodes, visits, -spots["truck_service"])], lower=0)  # (34)
         if net.frame.terrain.max_stop < math.inf:
             builder.rows(
@@ -138,7 +138,7 @@ class FewDronesModel:
         builder.rows(
             "ranked", len(inner), [*behind, (inner, precedes[first, second], orders)], upper=orders - 1
         )  # (17)
-        either = [
+        either: list[Term] = [
             (inner, precedes[first, second], 1),
             (inner, precedes[second, first], 1),
             (inner, visits[first], -1),

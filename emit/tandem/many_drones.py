@@ -124,14 +124,14 @@ class ManyDronesModel:
         builder.rows(
             "away_if_flown", frame.places, [(places, passes, 1), (places[:, None], launches, -1)], upper=0
         )
-        for ends, others, (end, other) in (
+        for these, others, (end, other) in (
             (launches, landings, ("launch", "landing")),
             (landings, launches, ("landing", "launch")),
         ):
             builder.rows(
                 f"{end}_in_range",
                 frame.places,
-                [(places, ends, 1), (own[end], others[own[other]], -1)],
+                [(places, these, 1), (own[end], others[own[other]], -1)],
                 upper=0,
             )
         flight: list[Term] = [

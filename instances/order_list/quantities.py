@@ -14,6 +14,7 @@ _ANGLE = re.compile(
 )
 _BLANKS = frozenset({"", "-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null"})
 _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+_TYPOGRAPHY |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}  # full-width digits and marks
 _LONGEST_CELL = 60
 
 

@@ -71,7 +71,12 @@ class Records:
         is_comment = filled[0].startswith(("# ", "%", "//")) and not any(
             cell[-1].isdigit() for cell in filled[1:]
         )
-        if is_comment or cells == table.header or (_SUM.fullmatch(filled[0]) and not has_place):
+        # A total that sums the coordinates too is known by its bare name and its place at the end.
+        is_bare_and_last = line == table.rows[-1].line and " " not in filled[0].strip(": ").removeprefix(
+            "Grand "
+        )
+        is_total = _SUM.fullmatch(filled[0]) and (is_bare_and_last or not has_place)
+        if is_comment or cells == table.header or is_total:
             self.skipped.append(line)
             return False
         if any(cells[len(table.header) :]):

@@ -48,16 +48,17 @@ def table_of_text(text: str, chosen: Mapping[str, str]) -> Table | None:
     if len(text) > MAX_TABLE_BYTES:
         raise InputError(f"an order list may have up to {MAX_TABLE_BYTES >> 20} MiB; remove columns or rows")
     table = _table(_split(text, separator), chosen)
-    for row in table.rows if table else ():
-        if any(
-            line.count(separator) >= max(2, len(table.header) - 2)
-            for cell in row.fields
-            for line in cell.split("\n")[1:]
-        ):  # type: ignore[union-attr]
+    if table is None:
+        return None
+    # A note may span lines, but none of them looks like a whole row.
+    separators_of_a_row = max(2, len(table.header) - 2)
+    for row in table.rows:
+        further_lines = (line for cell in row.fields for line in cell.split("\n")[1:])
+        if any(line.count(separator) >= separators_of_a_row for line in further_lines):
             raise InputError(
-                f'row {row.line}: a quotation mark (") is not closed, and swallows the rows below; close it'
+                f'row {row.line}: a quotation mark (") is not closed, and swallows rows; close it'
             )
-    return table and table._replace(separator=separator)
+    return table._replace(separator=separator)
 
 
 def _split(text: str, separator: str) -> Iterator[Row]:

@@ -72,18 +72,17 @@ class Times:
         cell, (least, most) = next(iter(values)), (min(values.values()), max(values.values()))
         if least < 1 and most <= 1:
             return "days"
-        has_fractions = any(value % 1 for value in values.values())
+        # As seconds, every window would open and close within the same half minute.
+        is_recent = _SPREADSHEET_YEARS[0] <= least and most < min(least + 31, _SPREADSHEET_YEARS[1])
+        if is_recent and any(value % 1 for value in values.values()):
+            return "days"
         rival = None
         if most <= 24:
             rival = "hours"
-        elif (
-            _SPREADSHEET_YEARS[0] <= least and most < min(least + 31, _SPREADSHEET_YEARS[1]) and has_fractions
-        ):
-            rival = "days"
         elif most <= 2400 and (beside_clocks or any(re.fullmatch(r"0\d{3}", cell.text) for cell in values)):
             rival = "hhmm"
         if rival:
-            meaning = {"hours": "hours", "days": "a spreadsheet's date", "hhmm": "a time of day"}[rival]
+            meaning = {"hours": "hours", "hhmm": "a time of day"}[rival]
             raise InputError(
                 f"{cell.name} is {cell.text!r}, which may be seconds or {meaning}; settle it with "
                 f"--time-unit seconds or --time-unit {rival}, or write times as 9:30"
@@ -203,7 +202,8 @@ def _spelled_out(text: str) -> datetime:
         )
     if one != other or not re.match(r"\d{4}|.*[a-z]{3}", text):
         raise ValueError
-    return one
+    moment: datetime = one
+    return moment
 
 
 def _no_names(name: str | None, offset: int | None) -> int | None:

@@ -12,7 +12,7 @@ from ..files import read_bytes, read_text
 from ..matrix_file import read_matrix
 from ..named_columns import read_named_columns
 from ..problem import Depot, Order, Problem, Waiting
-from ..rows import Row, is_number, parse_number, split_rows
+from ..rows import Row, as_label, is_number, parse_number, split_rows
 from ..settings import Settings
 from .presets import SIDEKICK, preset
 from .problem import TIMED_DRONE, Tandem
@@ -111,11 +111,11 @@ def _drone_customers(path: Path, ids: list[str]) -> set[str]:
     is_empty = not read_bytes(path).strip()  # no customer may be served by drone
     named = [] if is_empty else [(row, field) for row in _rows(path) for field in row.fields]
     for row, field in named:
-        if field.removesuffix(".0") not in ids[1:]:
+        if as_label(field) not in ids[1:]:
             raise InputError(
                 f"{path}: {row.place}: {field!r} is not a customer; they are 1 to {len(ids) - 1}"
             )
-    return {field.removesuffix(".0") for _, field in named}
+    return {as_label(field) for _, field in named}
 
 
 def _weights(path: Path, ids: list[str]) -> dict[str, float]:

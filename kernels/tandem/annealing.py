@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..chance import below, uniform
-from ..jit import Array, as_int, inlined, kernel, spliced, step
+from ..jit import Array, as_bool, as_float, as_int, inlined, kernel, spliced, step
 from ..reference import refer_to
 from .insertion import (
     SHORTLIST,
@@ -61,7 +61,7 @@ def anneal(
         _mend(terrain, tariff, outline)
         bench.noise[0] = run.noise * (1e-6, 1e-6, 0.3, 1.0)[below(bench.random, as_int(4))]
         left_out = _recreate(terrain, tariff, outline, bench, run)
-        cost = cost_of(terrain, tariff, outline, np.bool_(False))
+        cost = cost_of(terrain, tariff, outline, as_bool(False))
         if cost + run.penalty * left_out <= score.current - temperature * np.log(1 - uniform(bench.random)):
             score.current = cost + run.penalty * left_out
             _copy(outline, run.accepted)
@@ -165,7 +165,7 @@ def _mend(terrain: Terrain, tariff: Tariff, outline: Outline) -> None:
     """What is left after a ruin may not fly: take out what stands in the way."""
     while True:
         relink(terrain, outline)
-        cost, culprit = cost_of(terrain, tariff, outline, np.bool_(False)), outline.status[0].culprit
+        cost, culprit = cost_of(terrain, tariff, outline, as_bool(False)), outline.status[0].culprit
         for position in range(outline.status[0].length if culprit == 0 else 0):
             culprit = max(culprit, outline.nodes[outline.route[position]].place)
         if cost < np.inf or culprit == 0:
@@ -199,19 +199,19 @@ def _recreate(terrain: Terrain, tariff: Tariff, outline: Outline, bench: Bench, 
                 or uniform(random) > _BLINK
                 or stops < terrain.least_truck_customers
             ):
-                try_truck(terrain, tariff, outline, bench, order, np.float64(_BLINK), np.bool_(False))
+                try_truck(terrain, tariff, outline, bench, order, as_float(_BLINK), as_bool(False))
             if (
                 may_fly
                 and (index >= by_truck or best.cost == np.inf)
                 and stops >= terrain.least_truck_customers
             ):
                 mark_busy(outline, bench)
-                try_drones(terrain, tariff, outline, bench, order, np.float64(_BLINK), thrift)
+                try_drones(terrain, tariff, outline, bench, order, as_float(_BLINK), thrift)
             if best.cost == np.inf:
-                try_truck(terrain, tariff, outline, bench, order, np.float64(0), np.bool_(False))
+                try_truck(terrain, tariff, outline, bench, order, as_float(0), as_bool(False))
             if best.cost == np.inf:
                 left_out += 1
             else:
                 serve_as_found(terrain, outline, bench, order)
     stops = outline.status[0].length - (len(outline.nodes) - len(outline.hops))
-    return left_out + (stops < terrain.least_truck_customers)
+    return left_out + as_int(stops < terrain.least_truck_customers)

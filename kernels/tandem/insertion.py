@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..chance import uniform
-from ..jit import Array, as_int, inlined, step
+from ..jit import Array, as_bool, as_int, inlined, step
 from .outline import NONE, Outline, attach, cost_of, detach, index_route, least_wait, link
 from .terrain import Tariff, Terrain, sortie, sortie_prices
 
@@ -167,7 +167,7 @@ def try_drones(
 
 @inlined
 def _noisy_cost(terrain: Terrain, tariff: Tariff, outline: Outline, bench: Bench) -> float:
-    cost: float = cost_of(terrain, tariff, outline, np.bool_(False)) + bench.noise[0] * uniform(bench.random)
+    cost: float = cost_of(terrain, tariff, outline, as_bool(False)) + bench.noise[0] * uniform(bench.random)
     return cost
 
 

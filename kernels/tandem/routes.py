@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..callback import call_back
-from ..jit import Array, as_int, inlined, kernel, spliced, step
+from ..jit import Array, as_bool, as_int, inlined, kernel, spliced, step
 from ..reference import refer_to
 from .outline import NONE, Outline, attach, cost_of, detach, index_route
 from .terrain import Tariff, Terrain
@@ -230,7 +230,7 @@ def _assign(terrain: Terrain, tariff: Tariff, outline: Outline, hunt: Hunt, dept
     index_route(terrain, outline)
     count = _list_errands(terrain, tariff, outline, hunt, depth)
     level, errands, lanes = 0, hunt.errands, max(1, hunt.drones)
-    if count == 0 and cost_of(terrain, tariff, outline, np.bool_(True)) < hunt.cutoff[0]:
+    if count == 0 and cost_of(terrain, tariff, outline, as_bool(True)) < hunt.cutoff[0]:
         hunt.cutoff[0] = call_back(hunt.judge, JUDGE, 0, 0, 0, 0)
     errands[0].next, errands[0].drones_used = errands[0].first * lanes, 0
     while level >= 0 and count > 0:
@@ -249,7 +249,7 @@ def _assign(terrain: Terrain, tariff: Tariff, outline: Outline, hunt: Hunt, dept
         landing = as_int(offer.landing if offer.landing else end)
         attach(terrain, outline, errand.order, launch, landing, drone, as_int(offer.speed))
         _tick(hunt)
-        if cost_of(terrain, tariff, outline, np.bool_(True)) + errand.rest >= hunt.cutoff[0]:
+        if cost_of(terrain, tariff, outline, as_bool(True)) + errand.rest >= hunt.cutoff[0]:
             continue
         if level + 1 == count:
             hunt.cutoff[0] = call_back(hunt.judge, JUDGE, 0, 0, 0, 0)
@@ -263,7 +263,7 @@ def _assign(terrain: Terrain, tariff: Tariff, outline: Outline, hunt: Hunt, dept
 def _list_errands(terrain: Terrain, tariff: Tariff, outline: Outline, hunt: Hunt, depth: int) -> int:
     """Each order's offers that could still win; the orders with the fewest come first."""
     leg, errands, count, kept = hunt.legs[depth], hunt.errands, 0, 0
-    bare = cost_of(terrain, tariff, outline, np.bool_(True))
+    bare = cost_of(terrain, tariff, outline, as_bool(True))
     first = 0
     while first < leg.offers:
         errand, end = errands[count], first

@@ -1,8 +1,6 @@
 """One step of Murray and Chu's savings heuristic (de Reus, Algorithms 1 to 5)."""
 
-import numpy as np
-
-from ..jit import as_int, kernel
+from ..jit import as_bool, as_float, as_int, kernel
 from ..reference import refer_to
 from .insertion import (
     SHORTLIST,
@@ -28,7 +26,7 @@ def save_most(terrain: Terrain, tariff: Tariff, outline: Outline, bench: Bench) 
     terrain, tariff, outline, bench = refer_to(terrain), refer_to(tariff), refer_to(outline), refer_to(bench)
     relink(terrain, outline)
     best, chosen = bench.ways[SHORTLIST], NONE
-    best.cost = cost_of(terrain, tariff, outline, np.bool_(False)) * (1 - 1e-9)
+    best.cost = cost_of(terrain, tariff, outline, as_bool(False)) * (1 - 1e-9)
     for order in range(1, len(outline.hops)):
         node, to_beat = outline.nodes[order], best.cost
         position = as_int(node.position)
@@ -42,8 +40,8 @@ def save_most(terrain: Terrain, tariff: Tariff, outline: Outline, bench: Bench) 
         take_off_route(outline, order)
         index_route(terrain, outline)
         mark_busy(outline, bench)
-        try_truck(terrain, tariff, outline, bench, order, np.float64(0), np.bool_(True))
-        try_drones(terrain, tariff, outline, bench, order, np.float64(0), np.float64(0))
+        try_truck(terrain, tariff, outline, bench, order, as_float(0), as_bool(True))
+        try_drones(terrain, tariff, outline, bench, order, as_float(0), as_float(0))
         chosen = order if best.cost < to_beat else chosen
         put_on_route(outline, order, position)
         index_route(terrain, outline)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ...instances.errors import InputError
 from ...instances.fingerprint import digest_of, fingerprint
-from ...instances.plan import Objective
+from ...instances.plan import Objective, Sortie, Tour, Trip
 from ...instances.problem import Problem
 from ...instances.reading import input_files, read_problem
 from ...instances.settings import Settings
@@ -99,7 +99,8 @@ def perform(packed: bytes) -> Row:
             "status": "error",
             "error": str(error) if isinstance(error, InputError) else repr(error),
         }
-    flights = [*plan.trips, *(sortie for tour in plan.trucks for sortie in tour.sorties)]
+    flights: list[Trip | Sortie] = [*plan.trips, *(sortie for tour in plan.trucks for sortie in tour.sorties)]
+    journeys: list[Trip | Tour] = [*plan.trips, *plan.trucks]
     figures: Row = {
         "status": plan.status.value,
         "minimised": plan.minimised.value,
@@ -110,6 +111,6 @@ def perform(packed: bytes) -> Row:
     }
     if plan.objective is not None:
         figures["flights"] = len(flights)
-        figures["distance"] = sum(journey.distance or 0.0 for journey in (*plan.trips, *plan.trucks))  # type: ignore[attr-defined]
-        figures["energy_kwh"] = sum(flight.energy_kwh or 0.0 for flight in flights)  # type: ignore[attr-defined]
+        figures["distance"] = sum(journey.distance or 0.0 for journey in journeys)
+        figures["energy_kwh"] = sum(flight.energy_kwh or 0.0 for flight in flights)
     return row | figures

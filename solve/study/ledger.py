@@ -7,6 +7,7 @@ import io
 import json
 import os
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -15,7 +16,7 @@ from ...instances.files import read_bytes, require_format, write_bytes
 from .grid import Row
 
 STUDY_FORMAT = 1
-SCHEMA = {
+SCHEMA: dict[str, Any] = {
     **dict.fromkeys(("file", "instance"), pl.String),
     "orders": pl.Int64,
     "minimised": pl.String,

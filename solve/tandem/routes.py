@@ -29,13 +29,7 @@ def solve_by_routes(job: TandemJob) -> None:
         else np.zeros_like(tour_costs)
     )
     hunters = [_Hunter(job, offers, tour_costs, tour_tolls) for _ in range(job.budget.threads)]
-    sets = _possible_sets(job, offers, tour_costs)
-    bounds = np.empty(len(sets))
-    for first in range(0, len(sets), _SETS_AT_A_TIME):
-        job.budget.check()
-        hunters[0].bound(sets[first : first + _SETS_AT_A_TIME], bounds[first : first + _SETS_AT_A_TIME])
-    ranked = np.argsort(bounds, kind="stable")[: int(np.sum(bounds < job.incumbent.cutoff * job.scale))]
-    sets, bounds = sets[ranked].tolist(), [*(bounds[ranked] / job.scale).tolist(), math.inf]
+    sets, bounds = _ranked_sets(job, hunters[0], _possible_sets(job, offers, tour_costs))
     ranks, working_on = itertools.count(), [0] * len(hunters)
 
     def work(thread: int) -> None:
@@ -133,3 +127,13 @@ class _Hunter:
         if question == kernels.JUDGE:
             self._job.incumbent.offer(days_of(self._outline))
         return self._job.incumbent.cutoff * self._job.scale
+
+
+def _ranked_sets(job: TandemJob, hunter: _Hunter, sets: Array) -> tuple[list[int], list[float]]:
+    """Those that could win, by rising bound. One more bound stands for having done them all."""
+    bounds = np.empty(len(sets))
+    for first in range(0, len(sets), _SETS_AT_A_TIME):
+        job.budget.check()
+        hunter.bound(sets[first : first + _SETS_AT_A_TIME], bounds[first : first + _SETS_AT_A_TIME])
+    ranked = np.argsort(bounds, kind="stable")[: int(np.sum(bounds < job.incumbent.cutoff * job.scale))]
+    return sets[ranked].tolist(), [*(bounds[ranked] / job.scale).tolist(), math.inf]

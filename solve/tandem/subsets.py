@@ -1,7 +1,7 @@
 """The exact method for the flying sidekick: dynamic programming over the sets of orders served."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -39,23 +39,18 @@ def solve_by_subsets(job: TandemJob) -> None:
     steps[:, 0], is_step[:, 0] = terrain.drive, True
     homeward, cutoff = job.lowered.least_drive[:, 0].copy(), job.incumbent.best.value * job.scale
 
-    def fill(what: str, kernel: Callable[[int, int], None], stride: int) -> None:
+    def spans(what: str, stride: int) -> Iterator[tuple[int, int]]:
         for first in range(0, sets, stride):
             job.budget.check()
             job.budget.progress(f"Tabulating {what}: {first / sets:.0%}; {job.incumbent.describe()}")
-            kernel(first, min(sets, first + stride))
+            yield first, min(sets, first + stride)
 
-    fill("drives", lambda *span: kernels.fill_paths(terrain.drive, *span, paths), _SETS_AT_A_TIME)
-    fill(
-        "sorties",
-        lambda *span: kernels.fill_steps(terrain, sorties, paths, *span, steps, is_step),
-        _SETS_AT_A_TIME,
-    )
-    fill(
-        "meetings",
-        lambda *span: kernels.fill_days(steps, is_step, homeward, cutoff, *span, days),
-        max(8, (1 << 21) // sets),
-    )
+    for first, end in spans("drives", _SETS_AT_A_TIME):
+        kernels.fill_paths(terrain.drive, first, end, paths)
+    for first, end in spans("sorties", _SETS_AT_A_TIME):
+        kernels.fill_steps(terrain, sorties, paths, first, end, steps, is_step)
+    for first, end in spans("meetings", max(8, (1 << 21) // sets)):
+        kernels.fill_days(steps, is_step, homeward, cutoff, first, end, days)
     least = float(days[-1, 0])
     if least < cutoff:
         job.incumbent.offer([_trace_back(job, sorties, paths, steps, days)])
@@ -79,12 +74,11 @@ def _trace_back(job: TandemJob, sorties: Array, paths: Array, steps: Array, days
             hops.append(hop := _best_sortie(sorties, paths, start, members, finish))
             members ^= _bit(hop.order)
         while members:
-            finish = min(
-                _members(members),
-                key=lambda last, to=finish, left=members: (
-                    paths[left ^ _bit(last), start, last] + job.terrain.drive[last, to]
-                ),
-            )  # type: ignore[misc]
+            drives = [
+                (paths[members ^ _bit(last), start, last] + job.terrain.drive[last, finish], last)
+                for last in _members(members)
+            ]
+            finish = min(drives)[1]
             stops.append(finish)
             members ^= _bit(finish)
         if start == 0:

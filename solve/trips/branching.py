@@ -37,7 +37,7 @@ def allowed(decision: Decision, trips: Trips, rows: Array, orders: int) -> Array
     """Which of these trips a plan may still fly."""
     if isinstance(decision, Pairing):
         served = served_among(trips, rows, orders, decision.orders)
-        return np.not_equal(served, 1 if decision.together else 2)  # type: ignore[no-any-return]
+        return np.not_equal(served, 1 if decision.together else 2)
     if isinstance(decision, TripCount):
         return np.ones(len(rows), bool)
     is_it: Array = rows == decision.trip
@@ -90,7 +90,7 @@ class Brancher:
         self, master: Master, relaxation: Relaxation, pairs: list[tuple[int, int]], room: float
     ) -> tuple[int, int]:
         is_open, trip_counts = master.is_open, master.trip_counts
-        scores = {}
+        scores: dict[tuple[int, int], float] = {}
         for pair in pairs:
             served = master.columns.served[:, pair].sum(axis=1)
             score = 1.0

@@ -51,6 +51,7 @@ class Master:
         self._tolerance = 1e-10 * trip_cost
         self.trip_counts = (0.0, float(orders))
         self._idle_rows = self._idle_columns = np.empty(0, np.int64)
+        self.is_open: Array = np.empty(0, bool)
         self._lasting = len(lasting)
         self._rebuild()
         self.add_rows(lasting)

@@ -95,11 +95,14 @@ def entries(rows: Sequence[Row], columns: Columns) -> Array:
 
 def airborne(times: Array, departures: Array, durations: Array) -> Array:
     """[time, trip]."""
-    return (departures < times[:, None]) & (times[:, None] <= departures + durations - AIRBORNE_MARGIN)
+    is_airborne: Array = (departures < times[:, None]) & (
+        times[:, None] <= departures + durations - AIRBORNE_MARGIN
+    )
+    return is_airborne
 
 
 def duals_for_pricing(order_duals: Array, rows: Sequence[Row], row_duals: Array) -> Duals:
-    charged = [(rows[index], -float(row_duals[index])) for index in np.flatnonzero(row_duals)]
+    charged = [(rows[index], -float(row_duals[index])) for index in np.flatnonzero(row_duals).tolist()]
     times = np.array(
         sorted((row.time, charge) for row, charge in charged if isinstance(row, TimeRow))
     ).reshape(-1, 2)

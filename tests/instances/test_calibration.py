@@ -48,3 +48,9 @@ def test_the_matrice_100_on_route_r1():
     fit = loadgraph("calibrate", DATA / "flights" / "matrice100.csv", "--route", "R1", "--json").json
     assert fit["flights"] == 182
     assert fit["held_out_mean_error"] <= 0.04
+
+
+def test_a_spreadsheet_error_is_no_comment(tmp_path):
+    path = write_log(tmp_path / "log.csv")
+    path.write_text(path.read_text() + "\n# a comment\n#DIV/0!,100,500,3")
+    assert "line 30: speed_km_h is '#DIV/0!'" in loadgraph("calibrate", path).err

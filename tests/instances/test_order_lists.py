@@ -79,6 +79,8 @@ SAME = {
     "AM and PM": times("9:30 AM", "2:15\u202fp.m."),
     "seconds": times("34200", "51300"),
     "spreadsheet fractions": times("0.395833333", "0.59375"),
+    "spreadsheet dates": times("46146.395833333", "46146.59375"),
+    "a total of every column": CLEAN + "Total,142.805,-366.885,3.75,,\n",
     "ISO": times("2026-05-04T09:30:00", "2026-05-04 14:15"),
     "ISO with zones": times("2026-05-04T09:30:00+02:00", "2026-05-04T12:15:00Z"),
     "a day over 12": times("13/05/2026 9:30", "13/05/2026 2:15 PM"),
@@ -97,7 +99,6 @@ AMBIGUOUS = [
     (times("04/05/2026 9:30", "04/05/2026 14:15"), "--date-order", {"date_order": "dmy"}),
     (times("9.5", "14.25"), "--time-unit hours", {"time_unit": "hours"}),
     (times("0930", "1415"), "--time-unit hhmm", {"time_unit": "hhmm"}),
-    (times("46146.395833333", "46146.59375"), "--time-unit days", {"time_unit": "days"}),
     (SWAPPED, "--coordinates swapped", {"coordinates": "swapped"}),
     (header("id,y,x,kg,from,to"), "--coordinates degrees", {"coordinates": "degrees"}),
     (
