@@ -17,11 +17,13 @@ ProblemFile = Annotated[
 ProblemFiles = Annotated[
     list[Path], typer.Argument(metavar="FILES...", help="Instances, or folders of them.")
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
+AsJson = Annotated[bool, typer.Option("--json", metavar="", help="Print one JSON object instead of text.")]
 
 
 def option(panel: str, name: str, metavar: str | None, description: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=description, rich_help_panel=panel, show_default=False)
+    return typer.Option(
+        name, metavar=metavar or "", help=description, rich_help_panel=panel, show_default=False
+    )
 
 
 def numbers(name: str, text: str, count: int | None = None) -> tuple[float, ...]:

@@ -1,6 +1,7 @@
 """Lower a problem to the arrays that kernels read."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +30,8 @@ class Lowered:
     payloads: Payloads
     physics: Physics
     callback: Callback | None
+    spans: Array
+    """As `measure_legs` gives them."""
 
     def raise_model_failure(self) -> None:
         """Call after kernels ran: what they returned means nothing if the energy model failed in them."""
@@ -65,12 +68,25 @@ class Lowered:
             reach_seconds=np.ascontiguousarray(self.physics.reach_seconds[:, places]),
             reach_kwh=np.ascontiguousarray(self.physics.reach_kwh[:, places]),
         )
-        return Lowered(self.problem, self.payloads, physics, callback)
+        return Lowered(self.problem, self.payloads, physics, callback, self.spans[:, rows, columns])
 
 
 def lower(problem: Problem, budget: Budget) -> Lowered:
+    return _lower(problem, budget, *measure_legs(problem, budget))
+
+
+def lower_part(whole: Lowered, places: Sequence[int], budget: Budget) -> Lowered:
+    """The problem of just these orders. Their legs are not measured again, which can take long."""
+    rows, columns = np.ix_([0, *places], [0, *places])
+    distance = whole.physics.legs.distance[rows, columns]
+    is_same = np.shares_memory(whole.spans, whole.physics.legs.distance)
+    spans = distance[None] if is_same else np.ascontiguousarray(whole.spans[:, rows, columns])
+    return _lower(whole.problem.with_orders(places), budget, distance, spans)
+
+
+def _lower(problem: Problem, budget: Budget, distance: Array, spans: Array) -> Lowered:
     payloads = Payloads.of(problem)
-    legs, callback = _legs(problem, payloads, budget)
+    legs, callback = _legs(problem, payloads, budget, distance, spans)
     direct_is_best = floors.direct_is_best(problem, legs)
     size = len(problem.places)
     bands = 1 if direct_is_best else min(16, payloads.capacity + 1, max(1, 2_000_000 // size**2))
@@ -95,11 +111,12 @@ def lower(problem: Problem, budget: Budget) -> Lowered:
         reach_kwh=reach[1],
         band_width=band_width,
     )
-    return Lowered(problem, payloads, physics, callback)
+    return Lowered(problem, payloads, physics, callback, spans)
 
 
-def _legs(problem: Problem, payloads: Payloads, budget: Budget) -> tuple[Legs, Callback | None]:
-    distance, spans = measure_legs(problem, budget)
+def _legs(
+    problem: Problem, payloads: Payloads, budget: Budget, distance: Array, spans: Array
+) -> tuple[Legs, Callback | None]:
     legs = Legs(
         source=FROM_RATES,
         distance=distance,

@@ -34,7 +34,9 @@ class Airspace:
         self._drawn = shapely.make_valid(self._drawn, method="structure", keep_collapsed=False)
         self._grown = shapely.buffer(self._drawn, margin_m, join_style="mitre", mitre_limit=2.0)
         self.obstacles = self._in_the_way()
-        self._cores = shapely.buffer(self.obstacles, -_TOUCH_M, join_style="mitre")
+        cores = shapely.get_parts(shapely.buffer(self.obstacles, -_TOUCH_M, join_style="mitre"))
+        self._cores = cores[~shapely.is_empty(cores)]
+        self._outlines = [shapely.get_coordinates(core.convex_hull) for core in self._cores]
         shapely.prepare(self._cores)
         self.corners, self._before, self._after = _outward_corners(self.obstacles)
         if len(self.corners) > MAX_CORNERS:
@@ -42,7 +44,7 @@ class Airspace:
                 f"the zones among the orders have {len(self.corners):,} outward corners, over the limit of "
                 f"{MAX_CORNERS:,}; simplify them"
             )
-        self.tolls = _TIE_BREAK_M * (1 + np.random.default_rng(0).random(len(self.corners)))
+        self.tolls = _TIE_BREAK_M * (1 + np.sin(self.corners @ (0.7548, 0.5698) + 1) ** 2)
         self.way = lru_cache(maxsize=1 << 16)(self._find_way)
         self.corners_from = lru_cache(maxsize=None)(lambda place: self._grazed_from(self._places[place]))
 
@@ -58,13 +60,13 @@ class Airspace:
     def blocked(self, start: Points, ends: Points) -> NDArray[np.bool_]:
         """Whether the straight line to each end passes through a zone."""
         blocked, tracks = np.zeros(len(ends), bool), ends - start
-        lengths = np.maximum(np.einsum("ij,ij->i", tracks, tracks), 1e-30)
-        for core, centre, radius in zip(self._cores, *self._circles, strict=True):
-            nearest = np.clip(tracks @ (centre - start) / lengths, 0, 1)[:, None] * tracks + start - centre
-            near = np.flatnonzero(~blocked & (np.einsum("ij,ij->i", nearest, nearest) <= radius**2))
-            if len(near):
-                lines = shapely.linestrings(np.stack(np.broadcast_arrays(start, ends[near]), axis=1))
-                blocked[near] = shapely.intersects(core, lines)
+        lengths = np.hypot(*tracks.T)
+        for core, outline in zip(self._cores, self._outlines, strict=True):
+            beyond, doubtful = _behind(outline - start, tracks, lengths)
+            blocked |= beyond
+            if len(asked := np.flatnonzero(doubtful & ~blocked)):
+                lines = shapely.linestrings(np.stack(np.broadcast_arrays(start, ends[asked]), axis=1))
+                blocked[asked] = shapely.intersects(core, lines)
         return blocked
 
     @cached_property
@@ -79,11 +81,6 @@ class Airspace:
             for other, metres in self._grazed_from(point, among).items():
                 links[corner][other] = links[other][corner] = metres
         return links
-
-    @cached_property
-    def _circles(self) -> tuple[Points, Points]:
-        bounds = shapely.bounds(self.obstacles).reshape(-1, 2, 2)
-        return bounds.mean(axis=1), np.hypot(*(bounds[:, 1] - bounds[:, 0]).T) / 2
 
     def _in_the_way(self) -> Any:
         """No shortest way leaves the hull of the places and the zones that it touches."""
@@ -125,6 +122,20 @@ class Airspace:
                 if corner not in settled:
                     heapq.heappush(queue, (so_far + metres + tolls[corner], False, (*way, corner)))
         return None
+
+
+def _behind(hull: Points, tracks: Points, lengths: Points) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Seen from the origin: the tracks that surely cross a connected shape with this hull, and those
+    that may.
+    """
+    centre = (hull.min(axis=0) + hull.max(axis=0)) / 2
+    away, radius = np.hypot(*centre), np.hypot(*(hull - centre).T).max()
+    if away <= 1.01 * radius:
+        return np.zeros(len(tracks), bool), lengths >= 0
+    turns = np.arctan2(_cross(centre, hull), hull @ centre)
+    right, left = hull[turns.argmin()], hull[turns.argmax()]
+    in_sight = (_cross(right, tracks) >= 0) & (_cross(tracks, left) >= 0) & (lengths >= away - radius)
+    return in_sight & (lengths > away + radius), in_sight
 
 
 def _cross(one: Points, other: Points) -> Points:

@@ -116,22 +116,31 @@ def draw_map(air: Problem, plan: Plan, journeys: list[Journey]) -> Figure:
     return figure
 
 
+def _bar(start: float, end: float, row: int) -> list[tuple[float, float]]:
+    return [(start, row - 0.33), (end, row - 0.33), (end, row + 0.33), (start, row + 0.33)]
+
+
 def draw_timeline(air: Problem, journeys: list[Journey]) -> Figure:
     colours = vehicle_colours(journeys)
     rows = {vehicle: row for row, vehicle in enumerate(colours)}
-    figure = Figure(figsize=(_WIDTH, 0.7 + min(0.34 * len(rows), 4 + 0.06 * len(rows))), layout="constrained")
+    figure = Figure(figsize=(_WIDTH, 0.9 + min(0.34 * len(rows), 4 + 0.06 * len(rows))), layout="constrained")
     axes = figure.add_subplot(
         xlabel="time of day" if air.clock else "time since the start", ylim=(len(rows) - 0.4, -0.6)
     )
-    bars, marks = [], []
+    bars, waits, marks = [], [], []
     for journey in journeys:
         row, first, last = rows[journey.vehicle], journey.calls[0].leave, journey.calls[-1].leave
-        bars.append([(first, row - 0.33), (last, row - 0.33), (last, row + 0.33), (first, row + 0.33)])
+        bars.append(_bar(first, last, row))
+        waits += [
+            _bar(call.arrive, call.start, row) for call in journey.calls if call.start > call.arrive + 1
+        ]
         marks += [(call.start, row) for call in journey.calls[1:-1]]
     fills = [colours[journey.vehicle] for journey in journeys]
     axes.add_collection(
         PolyCollection(bars, facecolors=fills, edgecolors="white", linewidths=_thinness(journeys))
     )
+    axes.add_collection(PolyCollection(waits, facecolors="white", alpha=0.55, linewidths=0))
+    axes.set_title("dots are deliveries; pale stretches are waits", loc="right", fontsize=9)
     axes.plot(
         *np.array(marks).T, "o", color="white", markersize=4 if len(rows) <= 16 else 1.5, markeredgewidth=0
     )

@@ -4,9 +4,11 @@ from itertools import groupby
 
 from ..instances.clock import time_of_day
 from ..instances.plan import Objective, Plan, Status, Tour, Trip
-from ..instances.problem import Problem
+from ..instances.problem import Problem, Waiting
 from ..instances.tandem.problem import TIMED_DRONE, Tandem
 from .columns import aligned, counted
+
+_NOTABLE_WAIT_SECONDS = 600
 
 Table = tuple[str, list[str], list[list[str]], int]
 """A title, a header, rows, and how many columns are text."""
@@ -46,6 +48,15 @@ def summary(problem: Problem | Tandem, plan: Plan) -> list[str]:
     if plan.objective is None:
         return [f"{'No plan exists' if plan.status is Status.INFEASIBLE else 'No plan'}: {plan.explanation}"]
     lines = [f"{problem.name}: {_extent(plan)}", verdict_line(problem, plan)]
+    longest_wait = max(
+        ((stop.start or 0) - (stop.arrive or 0) for trip in plan.trips for stop in trip.stops), default=0
+    )
+    air = air_of(problem)
+    if air.clock and air.waiting is Waiting.FREE and longest_wait >= _NOTABLE_WAIT_SECONDS:
+        lines.append(
+            f"Drones wait up to {longest_wait / 60:.0f} min at an order, on no energy; "
+            "--waiting ground charges for that"
+        )
     if plan.truck_only:
         saving = 1 - plan.objective / plan.truck_only
         lines.append(

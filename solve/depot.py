@@ -7,15 +7,16 @@ from dataclasses import replace
 from ..cache.reuse import obtain_graph
 from ..compiler.budget import Budget
 from ..compiler.graph import Graph
-from ..compiler.lowering import Lowered, lower
+from ..compiler.lowering import Lowered, lower, lower_part
 from ..emit.linear import LinearModel
 from ..instances.fingerprint import fingerprint
 from ..instances.plan import Objective, Plan, Status, Unserved
 from ..instances.problem import Problem
 from .fleet_size import Fleet, conflicting_orders, smallest_fleet, with_drones
-from .goal import Method, Options
+from .goal import Chains, Method, Options
 from .job import Job
 from .methods import choose_method, run_method
+from .search import first_full_plan
 from .unservable import plainly_unservable
 
 # For each of the two explanations of an infeasible fleet, and for sizing one when there is no time limit.
@@ -31,6 +32,8 @@ class DepotRun:
         self._job: Job | None = None
         self._unservable: tuple[Unserved, ...] = ()
         self._fleet: Fleet | None = None
+        self._fallback: Chains | None = None
+        """The papers' methods get no help from it, but can be stopped before they have any plan."""
         self._conflict: tuple[str, ...] = ()
 
     def graph(self, budget: Budget) -> tuple[Graph, bool]:
@@ -51,6 +54,8 @@ class DepotRun:
         job.method = self._method
         if lowered.problem.fewest_drones:
             self._size_fleet(job)
+        if self._method in (Method.MILP, Method.CUTS):
+            self._fallback = first_full_plan(job.lowered, budget, job.objective)
         run_method(job)
         if job.incumbent.bound == math.inf and not job.unservable:
             self._conflict = conflicting_orders(
@@ -68,9 +73,7 @@ class DepotRun:
             return lowered
         dropped = {order.id for order in self._unservable}
         kept = [place for place, order in enumerate(self._problem.orders, start=1) if order.id not in dropped]
-        return (
-            lower(self._problem.with_orders(kept), budget) if kept and self._options.allow_unserved else None
-        )
+        return lower_part(lowered, kept, budget) if kept and self._options.allow_unserved else None
 
     def _size_fleet(self, job: Job) -> None:
         seconds = job.budget.remaining / 2 if job.budget.remaining < math.inf else _SIZING_SECONDS
@@ -93,6 +96,8 @@ class DepotRun:
             fewest_drones=self._fleet and self._fleet.drones,
         )
         if self._job:
+            if not self._job.incumbent.is_settled:
+                self._job.incumbent.offer(self._fallback)
             plan = self._job.results(plan, "trips")
         elif self._unservable and not self._options.allow_unserved:
             plan = replace(plan, status=Status.INFEASIBLE)
@@ -130,10 +135,8 @@ class DepotRun:
         if plan.status is Status.UNKNOWN:
             if plan.interrupted:
                 return "interrupted before a plan was found"
-            return (
-                f"none was found with {fleet} within the limit; raise --time-limit, "
-                "or try --drones auto or --allow-unserved"
-            )
+            hint = "" if self._options.allow_unserved else ", or try --drones auto or --allow-unserved"
+            return f"none was found with {fleet} within the limit; raise --time-limit{hint}"
         if plan.unserved:
             count = len(self._problem.orders)
             return (

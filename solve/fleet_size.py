@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..compiler.budget import Budget, OutOfTimeError
-from ..compiler.lowering import Lowered, lower
+from ..compiler.lowering import Lowered, lower_part
 from ..instances.plan import Objective
 from .goal import MOST_ORDERS_FOR_AUTO_PROOF, Chains, Method, Options
 from .job import Job
@@ -67,9 +67,7 @@ def conflicting_orders(lowered: Lowered, budget: Budget) -> tuple[str, ...]:
             budget.progress(f"Looking for a small conflict among {len(kept)} orders")
             trial = kept[: max(0, end - stride)] + kept[end:]
             with contextlib.suppress(OutOfTimeError):
-                if len(trial) > problem.drones and _is_too_much(
-                    lower(problem.with_orders(trial), budget), budget
-                ):
+                if len(trial) > problem.drones and _is_too_much(lower_part(lowered, trial, budget), budget):
                     kept = trial
             end -= stride
     return tuple(problem.places[place].id for place in sorted(kept))

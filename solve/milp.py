@@ -11,12 +11,24 @@ from ..emit.choices import Backend, Cover
 from ..emit.linear import Cut, LinearModel, ModelBuilder, Solution
 from ..emit.pair_model import PairModel
 from ..emit.timing import chain_trips
+from ..instances.errors import InputError
 from ..kernels.jit import Array
 from .goal import Route
 from .job import Job, Work
 
+# With its rows, in the model and in a solver.
+_BYTES_PER_COLUMN = 5000
+
 
 def arc_model(job: Job, graph: Graph) -> ArcModel:
+    # The model also has a column for each pair of orders that may end and start successive trips.
+    gigabytes = (len(graph.arcs) + len(job.lowered.problem.orders) ** 2) * _BYTES_PER_COLUMN / 1e9
+    if gigabytes > job.budget.max_memory_gb:
+        raise InputError(
+            f"the MILP would take about {gigabytes:.2g} GB, "
+            f"over the budget of {job.budget.max_memory_gb:g} GB; "
+            "raise --max-memory, or use --method auto"
+        )
     job.budget.progress(f"Building the model on {len(graph.arcs):,} arcs")
     return ArcModel(job.lowered, graph, job.objective, Cover(job.options.cover), job.options.inequalities)
 

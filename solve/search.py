@@ -139,9 +139,11 @@ def solve_by_search(job: Job, briefly: bool = False) -> None:
     job.incumbent.offer(min(annealers, key=lambda annealer: annealer.rank).chains)
 
 
-def first_full_plan(lowered: Lowered, budget: Budget, effort: float = 1.0) -> Chains | None:
+def first_full_plan(
+    lowered: Lowered, budget: Budget, objective: Objective = Objective.DISTANCE, effort: float = 1.0
+) -> Chains | None:
     """Any plan that serves every order. None proves nothing."""
-    annealer = Annealer(SearchSetup(lowered, Objective.DISTANCE), seed=0)
+    annealer = Annealer(SearchSetup(lowered, objective), seed=0)
     iterations = effort * _default_iterations(lowered) / 8
     for share in (0.02, 0.2, 0.8):
         annealer.cool(budget, share * iterations)

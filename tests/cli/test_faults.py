@@ -142,7 +142,7 @@ def interrupt_at(words, *arguments):
 @pytest.mark.parametrize(
     ("recipe", "options", "words"),
     [
-        ((90, 2), "", "Closing the gap: best plan"),
+        ((65, 1), "", "Closing the gap: best plan"),
         ((150, 1), "", "Listing the trips"),
         ((200, 2), "--method search --time-limit 200", "Searching: best plan"),
         ((40, 2), "--truck --no-windows --time-limit 200", "Searching: best plan"),

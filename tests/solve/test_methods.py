@@ -48,7 +48,7 @@ def test_a_seed_repeats_its_plan(method):
 
 
 def test_a_time_limit_leaves_a_checked_plan_and_a_valid_bound():
-    problem = generate_problem(90, 1, seed=2)
+    problem = generate_problem(150, 1)
     plan = solve_problem(problem, Options(time_limit=3))
     assert plan.status == "feasible"
     assert check_plan(problem, plan) == []
@@ -75,3 +75,13 @@ def test_a_fleet_too_small_is_proven_infeasible():
     problem = problem_of((300, 0, 1, 300, 310), (-300, 0, 1, 300, 310))
     assert solve_problem(problem).status == "infeasible"
     assert solve_problem(replace(problem, drones=2)).status == "optimal"
+
+
+def test_a_milp_over_the_memory_budget_is_refused():
+    with pytest.raises(InputError, match=r"the MILP would take about .* use --method auto"):
+        solve_problem(generate_problem(30, 2), Options(method="milp", max_memory_gb=0.005))
+
+
+def test_a_milp_that_is_stopped_early_still_gives_a_plan():
+    plan = solve_problem(generate_problem(40, 1), Options(method="milp", time_limit=1.4))
+    assert (plan.status, plan.method) == ("feasible", "milp")

@@ -158,3 +158,15 @@ def test_the_flying_sidekick():
         savings = solve_problem(read_problem(folder), Options(method="savings"))
         assert float(row["value"]) - 1e-3 <= savings.objective <= savings.truck_only
         assert savings.truck_only == pytest.approx(float(row["computed_truck_only"]))
+
+
+@needs_data
+def test_the_kept_plans_beat_the_best_known_costs():
+    known = {f"{row['instance']}-{row['drones']}": row["value"] for row in published("speed_selection_costs")}
+    paths = sorted((ROOT / "benchmarks" / "better-plans").glob("*.json"))
+    assert paths
+    for path in paths:
+        name, drones = path.stem.split("-")
+        result = loadgraph("check", DATA / "sioux_falls" / f"{name}.json", path, "--drones", drones)
+        assert (result.code, "other orders or physics" in result.err) == (0, False)
+        assert json.loads(path.read_text())["objective"] < float(known[path.stem]) - 0.15
