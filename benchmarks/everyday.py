@@ -100,13 +100,22 @@ def everyday(only):
 
 
 def sweep(only):
-    """The 85 files of Set A (R+E) on one and on two local workers, each with a cold cache."""
+    """The 255 runs of Set A on one and on two local workers, each with a cold cache."""
     published("set_a")
 
     def runs():
         for workers in (1, 2):
             with tempfile.TemporaryDirectory() as folder:
-                command = ["sweep", DATA / "set_a", "--workers", workers, "--out", f"{folder}/study.csv"]
+                command = [
+                    "sweep",
+                    DATA / "set_a",
+                    "--objective",
+                    "R,E,R+E",
+                    "--workers",
+                    workers,
+                    "--out",
+                    f"{folder}/study.csv",
+                ]
                 yield {
                     "workers": workers,
                     "seconds": _process_seconds(*command, LOADGRAPH_CACHE=f"{folder}/cache"),

@@ -25,7 +25,7 @@ class GraphTooLargeError(InputError):
 
 def build_graph(lowered: Lowered, budget: Budget) -> Graph:
     limit_bytes = budget.max_memory_gb * 1e9
-    if count_light_loads(lowered) > _SURELY_SMALL_LOADS:
+    if count_light_loads(lowered.payloads) > _SURELY_SMALL_LOADS:
         budget.progress("Estimating the size of the graph")
         estimate = estimate_size(lowered, budget, limit_bytes)
         if estimate.peak_bytes > limit_bytes:

@@ -13,6 +13,7 @@ import numpy as np
 from .budget import Budget
 from .enumeration import enumerate_pieces
 from .lowering import Lowered
+from .payloads import Payloads
 
 _FIRST_SAMPLE = 12
 _SAMPLE_GROWTH = 1.25
@@ -30,9 +31,8 @@ class SizeEstimate:
     peak_bytes: float
 
 
-def count_light_loads(lowered: Lowered) -> float:
+def count_light_loads(payloads: Payloads) -> float:
     """At least as many as the loads that R1 leaves: a knapsack count, with weights rounded down."""
-    payloads = lowered.payloads
     coarseness = payloads.capacity // 256 + 1
     ways = np.zeros(payloads.capacity // coarseness + 1)
     ways[0] = 1
