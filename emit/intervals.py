@@ -10,14 +10,12 @@ from ..kernels.jit import Array
 from .cp_sat import new_solver
 from .interruptible import run_until_spent
 
-_TICKS_PER_DAY = 10**8
 
-
-def order_of_departures(options: Array, drones: int, budget: Budget) -> list[int] | None:
-    """Windows are rounded outwards and durations down, so None proves that the trips do not fit."""
+def order_of_departures(options: Array, drones: int, ticks: int, budget: Budget) -> list[int] | None:
+    """The day has so many ticks. Windows round outwards and durations down, so None is a proof."""
     start = options["earliest"].min()
     latest = np.minimum(options["latest"], options["earliest"].max() + options["duration"].sum())
-    scale = _TICKS_PER_DAY / max((latest + options["duration"]).max() - start, 1.0)
+    scale = ticks / max((latest + options["duration"]).max() - start, 1.0)
     model = cp_model.CpModel()
     departures = [
         model.new_int_var(math.floor((first - start) * scale), math.ceil((last - start) * scale) + 1, "")

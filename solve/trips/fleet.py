@@ -14,6 +14,8 @@ from ...kernels.suffix import TIME_SLACK
 
 _STEPS = 1000
 _PIECES_BEFORE_CP_SAT = 60
+# Coarse first: on a fine grid CP-SAT can spend minutes moving a departure one tick at a time.
+_TICKS_IN_A_DAY = (10**3, 10**4, 10**5, 10**8)
 
 Assignment = list[list[int]]
 """For each drone, its trips in flying order."""
@@ -72,11 +74,14 @@ def _assign_exactly(options: Array, drones: int, budget: Budget) -> Assignment |
         return assignment
     from ...emit.intervals import order_of_departures
 
-    sequence = order_of_departures(options, drones, budget)
-    if sequence is None:
-        return None
-    # CP-SAT saw rounded times. In the rare case that its order fails on the true ones, search to the end.
-    return _send_in_order(options, sequence, drones) or _search(options, drones, budget, math.inf)[1]
+    for ticks in _TICKS_IN_A_DAY:
+        sequence = order_of_departures(options, drones, ticks, budget)
+        if sequence is None:
+            return None
+        if assignment := _send_in_order(options, sequence, drones):
+            return assignment
+    # CP-SAT saw rounded times. In the rare case that its orders fail on the true ones, search to the end.
+    return _search(options, drones, budget, math.inf)[1]
 
 
 def _search(options: Array, drones: int, budget: Budget, pieces: float) -> tuple[int, Assignment | None]:
