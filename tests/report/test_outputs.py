@@ -63,9 +63,10 @@ def test_the_report_is_whole_and_needs_no_network(export, tmp_path):
     assert not re.search(r"<script|https?:|src=", page)
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
 def test_the_report_in_a_browser(export, tmp_path):
     """The page forbids scripts; without that line, the id must still do nothing."""
+    if not shutil.which("chromium"):
+        pytest.skip("Chromium is not installed")
     page = (tmp_path / "plan.html").read_text(encoding="utf-8")
     probe = (
         "<script>document.body.dataset.sizes = [...document.querySelectorAll('svg')].map(s => "
