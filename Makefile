@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	$(BIN)/loadgraph demo
 
 test: $(VENV)/.developing
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2
 
 # mypy cannot follow an editable install of this layout, so it reads a regular one.
 lint: $(VENV)/.developing wheel

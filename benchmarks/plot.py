@@ -4,7 +4,7 @@ import polars as pl
 from harness import RESULTS, ROOT, published
 from matplotlib.figure import Figure
 
-from loadgraph.report.drawing import COLOURS, house_style
+from loadgraph.report.drawing import COLOURS, house_style, log_seconds
 
 
 def plot(only):
@@ -22,7 +22,7 @@ def plot(only):
         series[label] = pl.read_csv(RESULTS / f"{name}.csv"), COLOURS[colour], shift
     with house_style():
         figure = Figure(figsize=(8, 4.2), layout="constrained")
-        axes = figure.add_subplot(xlabel="orders", ylabel="seconds", xscale="log", yscale="log")
+        axes = figure.add_subplot(xlabel="orders", xscale="log")
         for label, (runs, colour, shift) in series.items():
             axes.plot(
                 runs["orders"] * (1 + shift / 35),
@@ -33,8 +33,9 @@ def plot(only):
                 color=colour,
                 label=label,
             )
+        log_seconds(axes)
         sizes = [10, 15, 20, 30, 40, 50, 100, 150]
         axes.set_xticks(sizes, map(str, sizes))
         axes.minorticks_off()
-        axes.legend(loc="upper left")
+        figure.legend(loc="outside upper center", ncols=4)
         figure.savefig(ROOT / "docs" / "time-against-size.png", dpi=110)

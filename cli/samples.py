@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..instances.errors import InputError
-from ..instances.files import read_bytes, require_writable, write_bytes, write_text
+from ..instances.files import make_folder, read_bytes, require_writable, write_bytes, write_text
 from ..instances.generator import generate_problem
 from ..instances.set_a import format_set_a
 from ..instances.settings import Settings
@@ -58,10 +58,7 @@ def demo(
     as_json: AsJson = False,
 ) -> None:
     """Copy a made-up city's orders to a folder, solve them and draw the report."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be made a folder ({error.strerror}); name another") from None
+    make_folder(folder)
     for name in ("orders.csv", "zones.geojson", "scenario.toml"):
         _copy(f"city/{name}", folder / name)
     say(

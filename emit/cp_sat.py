@@ -56,6 +56,8 @@ def solve(model: LinearModel, budget: Budget, gap: float, seed: int, hint: Hint 
     solver = new_solver(budget, seed)
     solver.parameters.relative_gap_limit = gap
     solver.parameters.linearization_level = 2
+    if model.has_feedback:  # probing would go round it one tick at a time, until the memory is full
+        solver.parameters.cp_model_probing_level = 0
     if budget.threads > 1:  # with few workers the default portfolio has none that uses the whole LP
         solver.parameters.subsolvers.append("max_lp")
     status = run_until_spent(lambda: solver.solve(integer_model), solver.stop_search, budget)

@@ -30,6 +30,8 @@ class LinearModel:
     entry_values: Array
     column_blocks: tuple[tuple[str, int], ...]
     row_blocks: tuple[tuple[str, int], ...]
+    has_feedback: bool
+    """Whether continuous columns can push one another's bounds round a cycle, through a third."""
 
     @property
     def row_starts(self) -> Array:
@@ -65,6 +67,7 @@ class ModelBuilder:
         self._entries: list[tuple[Array, ...]] = []
         self._column_blocks: list[tuple[str, int]] = []
         self._row_blocks: list[tuple[str, int]] = []
+        self.has_feedback = False
 
     def integers(self, name: str, count: int, upper: Values = 1, cost: Values = 0) -> Array:
         return self._add_columns(name, count, (0, upper, cost, True, 1))
@@ -109,6 +112,7 @@ class ModelBuilder:
             columns,
             sums[sums != 0],
             *blocks,
+            self.has_feedback,
         )
 
     def _add_columns(self, name: str, count: int, fields: tuple[Values, ...]) -> Array:

@@ -127,6 +127,15 @@ def require_writable(path: Path, inputs: tuple[Path, ...] = ()) -> None:
         raise InputError(f"{path}: this is an input file; choose another name for the output")
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be made a folder ({error.strerror}); choose another place"
+        ) from None
+
+
 def write_text(path: Path, text: str) -> None:
     write_bytes(path, text.encode("utf-8", errors="backslashreplace"))
 

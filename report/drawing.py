@@ -35,6 +35,13 @@ def house_style() -> Iterator[None]:
         yield
 
 
+def log_seconds(axes: Any) -> None:
+    """Matplotlib's own labels for a log axis need the maths that the style turns off."""
+    axes.set(ylabel="seconds", yscale="log")
+    axes.yaxis.set_major_formatter("{x:,g}")
+    axes.yaxis.set_minor_formatter("{x:,g}" if axes.get_ylim()[1] < 10 * axes.get_ylim()[0] else "")
+
+
 def inline_svg(figure: Figure, name: str) -> str:
     """To stand in a page beside others: it names no address, and its ids are its own."""
     text = io.StringIO()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..instances.errors import InputError
-from ..instances.files import require_writable, write_bytes, write_text
+from ..instances.files import make_folder, require_writable, write_bytes, write_text
 from ..instances.plan import Plan
 from ..instances.problem import Problem
 from ..instances.tandem.problem import Tandem
@@ -65,12 +65,7 @@ def export(
 
 
 def _missions_in(folder: Path, files: dict[str, str], inputs: tuple[Path, ...]) -> dict[Path, str]:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot be made a folder ({error.strerror}); choose another place"
-        ) from None
+    make_folder(folder)
     if stale := sorted(path.name for path in folder.glob("*drone-*-trip-*") if path.name not in files):
         raise InputError(
             f"{folder} holds {stale[0]}, a mission of another plan that could be flown by mistake; "

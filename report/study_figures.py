@@ -7,7 +7,7 @@ import polars as pl
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .drawing import COLOURS, house_style, image_bytes
+from .drawing import COLOURS, house_style, image_bytes, log_seconds
 
 
 def sweep_plot(runs: pl.DataFrame, settings: Sequence[str], kind: str) -> bytes:
@@ -34,7 +34,9 @@ def sweep_plot(runs: pl.DataFrame, settings: Sequence[str], kind: str) -> bytes:
                     label=None if number else ", ".join(map(str, key)),
                     **style,
                 )
-        times.set(xlabel="orders", ylabel="seconds", yscale="log" if len(solved) else "linear")
+        times.set(xlabel="orders")
+        if len(solved):
+            log_seconds(times)
         values.set(xlabel=across, ylabel="objective")
         for axes in (times, values):
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

@@ -99,4 +99,6 @@ def _to_the_end(options: Options, progress: Progress | None, work: Callable[[Bud
     supervisor.run(lambda: results.append(work(supervisor.budget)))
     if supervisor.interrupted:
         raise KeyboardInterrupt
+    if not results:
+        raise MemoryError
     return results[0]

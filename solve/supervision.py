@@ -1,7 +1,9 @@
 """Do long work in a thread of its own, so that Ctrl-C and time limits reach it even inside a solver."""
 
 import contextlib
+import logging
 import math
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -15,7 +17,18 @@ from .goal import Options
 _GRACE_SECONDS = 0.7
 # Loading the kernels takes a large part of a shorter limit, and would leave no time for a first plan.
 _SHORT_LIMIT_SECONDS = 1.5
+_SPARE_GB = 3.0
 _FIRST_RUN = "Compiling the kernels to machine code; this happens once and takes up to half a minute"
+
+log = logging.getLogger("loadgraph")
+
+
+def _peak_gb() -> float:
+    if sys.platform != "linux":
+        return 0.0
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 class Supervisor:
@@ -64,9 +77,14 @@ class Supervisor:
 
     def _wait(self, done: threading.Event) -> None:
         give_up_at = math.inf
+        # A solver's own search knows nothing of the budget.
+        most_gb = _peak_gb() + 2 * self.budget.max_memory_gb + _SPARE_GB
         while not done.wait(0.1) and time.monotonic() < give_up_at:
             if self._progress:
                 self._progress(_FIRST_RUN if is_compiling() else self._line)
+            if _peak_gb() > most_gb and not self.budget.is_spent:
+                log.warning("The work took far more memory than --max-memory allows, so it stops here")
+                self.budget.stopped.set()
             if self.budget.is_spent and give_up_at == math.inf:
                 give_up_at = time.monotonic() + _GRACE_SECONDS
 

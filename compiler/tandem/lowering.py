@@ -127,3 +127,10 @@ def _spots(tandem: Tandem, flight: Flight) -> Array:
         for order in air.orders
     ]
     return spots
+
+
+def wait_prices(terrain: Terrain, tariff: Tariff) -> Array:
+    """For each place, the cost of a second that a drone waits there for the truck."""
+    per_second = tariff.per_kwh * terrain.spots["waiting_rate"] + tariff.per_second_airborne * terrain.hovers
+    prices: Array = terrain.spots["meets"] * per_second
+    return prices

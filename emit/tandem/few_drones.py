@@ -176,7 +176,7 @@ class FewDronesModel:
             rides=builder.reals("rides", len(net.tails), (0, charges), 1.0),
             arrivals=self._times("drone_arrival"),
             departures=self._times("drone_departure"),
-            hovers=self._times("hover", cost=frame.wait_prices(net.place)),
+            hovers=self._times("hover", cost=frame.wait_prices[net.place]),
             charges=self._times("charging", np.where(net.place * charges, terrain.max_stop, 0)),  # (33)
         )
         pairs, passes, arcs = (

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...compiler.tandem.lowering import LoweredTandem
+from ...compiler.tandem.lowering import LoweredTandem, wait_prices
 from ...kernels.jit import Array
 from ...kernels.tandem.terrain import Tariff
 
@@ -35,13 +35,7 @@ class Frame:
                 horizon, 1.001 * known_cost / least_price + self.longest_flight * (not spots["meets"][0])
             )
         self.horizon = float(min(horizon, terrain.deadline)) + 1e-3
-
-    def wait_prices(self, landings: Array) -> Array:
-        end = self.terrain.spots[landings]
-        prices: Array = end["meets"] * (
-            self.tariff.per_kwh * end["waiting_rate"] + self.tariff.per_second_airborne * self.terrain.hovers
-        )
-        return prices
+        self.wait_prices = wait_prices(terrain, tariff)
 
 
 def follow(tails: Array, heads: Array, end: int) -> tuple[int, ...]:

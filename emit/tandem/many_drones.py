@@ -199,9 +199,7 @@ class ManyDronesModel:
         count, places, service = frame.places, np.arange(frame.places), frame.terrain.spots["truck_service"]
         held = builder.reals("held", count, (0, longest * (places > 0)), frame.horizon)
         most = min(frame.terrain.max_hover, frame.horizon)
-        wait = builder.reals(
-            "drone_wait", 1, (0, most), frame.horizon, float(frame.wait_prices(places).min())
-        )
+        wait = builder.reals("drone_wait", 1, (0, most), frame.horizon, float(frame.wait_prices.min()))
         late = builder.reals("drone_late", 1, (0, longest), frame.horizon)
         builder.rows(
             "held_least",

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from ...compiler.tandem.lowering import wait_prices
 from ...kernels.callback import Callback
 from ...kernels.jit import Array
 from ...kernels.tandem import routes as kernels
@@ -64,9 +65,7 @@ def _offers(job: TandemJob) -> Array:
         offers[name] = sorties[name]
     aloft = sorties["seconds"] + end["recovery_seconds"]
     offers["cost"] = tariff.per_kwh * sorties["kwh"] + tariff.per_second_airborne * aloft
-    offers["cost_per_wait"] = end["meets"] * (
-        tariff.per_kwh * end["waiting_rate"] + tariff.per_second_airborne * terrain.hovers
-    )
+    offers["cost_per_wait"] = wait_prices(terrain, tariff)[sorties["landing"]]
     # A drone that ends at the depot by itself may fly after the truck is home.
     offers["occupies"] = (
         start["launch_seconds"] + aloft * end["meets"] + sorties["kwh"] * terrain.seconds_per_kwh

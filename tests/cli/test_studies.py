@@ -36,7 +36,7 @@ def journal_rows(out):
     )
 
 
-SLOW_GRID = ["--seed", "1..5", "--method", "search", "--time-limit", 0.15]
+SLOW_GRID = ["--seed", "1..5", "--method", "search", "--iterations", 50_000, "--drones", 5]
 
 
 @pytest.mark.parametrize("name", ["study.parquet", "study.csv"])

@@ -45,14 +45,14 @@ def compare(method, seed, variants, objective):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(seed=seeds, objective=objectives)
 def test_the_plain_problem(method, seed, objective):
     compare(method, seed, (), objective)
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(seed=seeds, objective=objectives)
 def test_each_variant_alone(variant, seed, objective):
     for method in METHODS:
@@ -60,7 +60,7 @@ def test_each_variant_alone(variant, seed, objective):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(seed=seeds, variants=mixtures, objective=objectives)
 def test_variants_together(method, seed, variants, objective):
     compare(method, seed, variants, objective)

@@ -1,11 +1,12 @@
 """Edge cases, limits and refusals of the depot methods."""
 
+import itertools
 from dataclasses import replace
 
 import pytest
 
 from loadgraph import InputError, Options, check_plan, generate_problem, solve_problem
-from support.random_problems import bumpy
+from support.random_problems import bumpy, random_problem
 from support.samples import problem_of
 
 EXACT = [("trips", None), ("milp", "scip"), ("milp", "cp-sat"), ("cuts", None)]
@@ -85,3 +86,17 @@ def test_a_milp_over_the_memory_budget_is_refused():
 def test_a_milp_that_is_stopped_early_still_gives_a_plan():
     plan = solve_problem(generate_problem(40, 1), Options(method="milp", time_limit=1.4))
     assert (plan.status, plan.method) == ("feasible", "milp")
+
+
+def test_cp_sat_ends_on_a_model_with_waiting():
+    """With probing, it filled the memory on this one."""
+    plan = solve_problem(random_problem(47843, ["ground"]), Options(method="milp", backend="cp-sat"))
+    assert plan.status == "optimal"
+
+
+def test_work_that_takes_too_much_memory_is_stopped(monkeypatch, caplog):
+    peaks = itertools.count(step=2)
+    monkeypatch.setattr("loadgraph.solve.supervision._peak_gb", lambda: next(peaks))
+    plan = solve_problem(generate_problem(40), Options(method="search", iterations=10**12))
+    assert plan.status != "optimal"
+    assert "far more memory" in caplog.text

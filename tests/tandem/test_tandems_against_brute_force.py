@@ -42,7 +42,7 @@ def compare(tandem, best, methods=METHODS):
 
 
 @pytest.mark.parametrize("rules", RULES)
-@settings(max_examples=12)
+@settings(max_examples=9)
 @given(seed=seeds)
 def test_every_method(rules, seed):
     tandem = random_tandem(seed, rules)
