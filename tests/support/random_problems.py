@@ -54,8 +54,16 @@ VARIANTS = {
 }
 
 
+def _squeezed(problem, draw):
+    """Short of battery, or of drones for orders that are all due early."""
+    if draw.random() < 0.4:
+        return _drone(battery_kwh=draw.choice([0.06, 0.1]))(problem, draw)
+    orders = [replace(order, opens=0, closes=draw.choice([400, 600])) for order in problem.orders]
+    return replace(problem, orders=orders, drones=1)
+
+
 def random_problem(seed, variants=(), most_orders=5):
-    """About one in four has no plan. Shared addresses, zero weights and single orders all occur."""
+    """Some have no plan. Shared addresses, zero weights and single orders all occur."""
     draw = random.Random(seed)
     spots = [(0, 0), *((draw.randint(-250, 250), draw.randint(-250, 250)) for _ in range(8))]
     orders = []
@@ -70,6 +78,8 @@ def random_problem(seed, variants=(), most_orders=5):
         drone=replace(load_drone("cheng"), battery_kwh=draw.choice([0.17, 0.22, 0.27])),
         drones=draw.choice([1, 2, 2, 3]),
     )
+    if seed % 4 == 0:
+        problem = _squeezed(problem, draw)
     for name, apply in VARIANTS.items():
         if name in variants:
             problem = apply(problem, draw)
