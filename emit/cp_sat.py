@@ -16,6 +16,8 @@ from .interruptible import run_until_spent
 from .linear import Hint, LinearModel, Solution
 
 _TICKS_PER_MAGNITUDE = 1e9
+# Propagation goes round a cycle one tick at a time and remembers each step, which can fill the memory.
+_TICKS_WITH_FEEDBACK = 1e6
 # Where a row mixes units, its largest coefficient on a continuous column becomes this.
 _MIXED_ROW_PRECISION = 1e7
 _LARGEST_OBJECTIVE = 1e17
@@ -33,7 +35,8 @@ def new_solver(budget: Budget, seed: int) -> Any:
 
 
 def solve(model: LinearModel, budget: Budget, gap: float, seed: int, hint: Hint | None = None) -> Solution:
-    ticks = np.where(model.is_integer, 1.0, _TICKS_PER_MAGNITUDE / model.magnitude)
+    fineness = _TICKS_WITH_FEEDBACK if model.has_feedback else _TICKS_PER_MAGNITUDE
+    ticks = np.where(model.is_integer, 1.0, fineness / model.magnitude)
     lower, upper = (_floor(bounds * ticks) for bounds in (model.lower, model.upper))
     integer_model = cp_model.CpModel()
     proto = integer_model.proto
@@ -56,8 +59,9 @@ def solve(model: LinearModel, budget: Budget, gap: float, seed: int, hint: Hint 
     solver = new_solver(budget, seed)
     solver.parameters.relative_gap_limit = gap
     solver.parameters.linearization_level = 2
-    if model.has_feedback:  # probing would go round it one tick at a time, until the memory is full
+    if model.has_feedback:  # else probing and branching step through the ticks one by one
         solver.parameters.cp_model_probing_level = 0
+        solver.parameters.binary_search_num_conflicts = 10
     if budget.threads > 1:  # with few workers the default portfolio has none that uses the whole LP
         solver.parameters.subsolvers.append("max_lp")
     status = run_until_spent(lambda: solver.solve(integer_model), solver.stop_search, budget)

@@ -31,7 +31,7 @@ class LinearModel:
     column_blocks: tuple[tuple[str, int], ...]
     row_blocks: tuple[tuple[str, int], ...]
     has_feedback: bool
-    """Whether continuous columns can push one another's bounds round a cycle, through a third."""
+    """Whether a limit on the objective can push bounds round a cycle, as when two waits share a budget."""
 
     @property
     def row_starts(self) -> Array:

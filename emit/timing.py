@@ -178,7 +178,6 @@ class Timing:
     def add_waits(self) -> Array:
         """For each order, at least the seconds waited there. Before a first stop, a drone stays home."""
         pairs, flights = self._pairs, self._flights
-        self._model.has_feedback = True
         waits = self._model.reals("wait", self._places, (0, self._closes), self._unit)
         rows = np.arange(len(pairs.origins))
         slack = np.maximum(0, self._closes[pairs.destinations] - self._opens[pairs.origins])

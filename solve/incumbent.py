@@ -33,7 +33,8 @@ class Incumbent:
         """Whether the plan is proven optimal, or there is proven to be none."""
         return self.bound is not None and self.bound >= self.best.value * (1 - self._gap)
 
-    def offer(self, layout: Any) -> None:
+    def offer(self, layout: Any) -> bool:
+        """Whether it can fly, be it the best or not."""
         offered = None if layout is None else self._appraise(layout)
         with self._lock:
             best = self.best
@@ -41,6 +42,7 @@ class Incumbent:
                 best.layout is None or (offered.losses, offered.value) < (best.losses, best.value)
             ):
                 self.best = offered
+        return offered is not None
 
     def prove(self, bound: float) -> None:
         """No plan but those already offered is below `bound`."""

@@ -12,6 +12,7 @@ from ..emit.linear import Cut, LinearModel, ModelBuilder, Solution
 from ..emit.pair_model import PairModel
 from ..emit.timing import chain_trips
 from ..instances.errors import InputError
+from ..instances.plan import Objective
 from ..kernels.jit import Array
 from .goal import Route
 from .job import Job, Work
@@ -51,33 +52,35 @@ def solve_by_milp(job: Job) -> None:
 def settle_trips(job: Job, model: ArcModel | PairModel, solve: Callable[[LinearModel], Solution]) -> None:
     links = model.timing.links
 
-    def offer(values: Array) -> None:
+    def offer(values: Array) -> Array:
         routes = [Route(*route) for route in model.routes(values)]
         chains = chain_trips([route.stops for route in routes], links, values)
-        job.incumbent.offer([[routes[trip] for trip in chain] for chain in chains])
+        can_fly = job.incumbent.offer([[routes[trip] for trip in chain] for chain in chains])
+        if can_fly and job.objective is not Objective.MAKESPAN:  # the same trips cost the same on any drones
+            return model.flights.columns
+        return np.concatenate([model.flights.columns, links.columns])
 
-    settle(job, model.builder, np.concatenate([model.flights.columns, links.columns]), solve, offer)
+    settle(job, model.builder, solve, offer)
 
 
 def settle(
     job: Work,
     builder: ModelBuilder,
-    decisions: Array,
     solve: Callable[[LinearModel], Solution],
-    offer: Callable[[Array], None],
+    offer: Callable[[Array], Array],
     scale: float = 1.0,
 ) -> None:
     """Within its tolerances a solver may accept a plan that cannot fly, or undervalue one.
 
-    So each answer is flown in floating point, and if that does not close the gap it is cut off.
+    So each answer is flown in floating point, and if that does not close the gap it is cut off. `offer`
+    returns the columns that decide how good the answer is.
     """
     while not job.incumbent.is_settled:
         job.budget.progress(f"Solving the model: {job.incumbent.describe()}")
         values, bound, is_finished = solve(builder.build())
-        if values is not None:
-            offer(values)
+        decisions = None if values is None else offer(values)
         job.incumbent.prove(bound / scale)
-        if values is None or not is_finished:
+        if values is None or decisions is None or not is_finished:
             return
         taken = decisions[values[decisions] > 0.5]
         builder.cut("another_plan", Cut(taken, np.ones(len(taken)), len(taken) - 1))

@@ -53,10 +53,11 @@ def solve_by_milp(job: TandemJob) -> None:
 
         solve = partial(cp_sat.solve)
 
-    def offer(values: Array) -> None:
+    def offer(values: Array) -> Array:
         job.incumbent.offer(
             [Day(stops, tuple(Hop(*hop) for hop in hops)) for stops, hops in model.days(values)]
         )
+        return model.decisions
 
     solve = partial(solve, budget=job.budget, gap=options.proof_gap / 2, seed=options.seed, hint=hint)
-    settle(job, model.builder, model.decisions, solve, offer, job.scale)
+    settle(job, model.builder, solve, offer, job.scale)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from loadgraph import InputError, Options, check_plan, generate_problem, solve_problem
+from support.brute_force import optimum
 from support.random_problems import bumpy, random_problem
 from support.samples import problem_of
 
@@ -88,10 +89,20 @@ def test_a_milp_that_is_stopped_early_still_gives_a_plan():
     assert (plan.status, plan.method) == ("feasible", "milp")
 
 
-def test_cp_sat_ends_on_a_model_with_waiting():
-    """With probing, it filled the memory on this one."""
-    plan = solve_problem(random_problem(47843, ["ground"]), Options(method="milp", backend="cp-sat"))
-    assert plan.status == "optimal"
+@pytest.mark.parametrize(
+    ("seed", "variants"),
+    [
+        (47843, []),
+        (800011, []),
+        (800435, []),
+        (700337, ["times", "speeds", "takeoff", "stolaroff", "reserve", "swap"]),
+    ],
+)
+def test_cp_sat_ends_on_a_model_with_waiting(seed, variants):
+    """On these, its defaults step through the waits tick by tick."""
+    problem = random_problem(seed, ["ground", *variants])
+    plan = solve_problem(problem, Options(method="milp", backend="cp-sat"))
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(optimum(problem)))
 
 
 def test_work_that_takes_too_much_memory_is_stopped(monkeypatch, caplog):
