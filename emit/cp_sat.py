@@ -17,7 +17,7 @@ from .linear import Hint, LinearModel, Solution
 
 _TICKS_PER_MAGNITUDE = 1e9
 # Propagation goes round a cycle one tick at a time and remembers each step, which can fill the memory.
-_TICKS_WITH_FEEDBACK = 1e6
+_TICKS_WITH_FEEDBACK = 1e5
 # Where a row mixes units, its largest coefficient on a continuous column becomes this.
 _MIXED_ROW_PRECISION = 1e7
 _LARGEST_OBJECTIVE = 1e17
@@ -52,6 +52,9 @@ def solve(model: LinearModel, budget: Budget, gap: float, seed: int, hint: Hint 
     charged = np.flatnonzero(cost)
     proto.objective.vars.extend(charged.tolist())
     proto.objective.coeffs.extend(_floor(cost[charged] * scale).tolist())
+    ceiling = model.best_known * (1 - gap) if model.has_feedback else math.inf
+    if ceiling < math.inf:
+        proto.objective.domain.extend((0, math.ceil(ceiling * scale)))
     if hint:
         proto.solution_hint.vars.extend(hint.columns.tolist())
         proto.solution_hint.values.extend(hint.values.astype(np.int64).tolist())
@@ -59,18 +62,22 @@ def solve(model: LinearModel, budget: Budget, gap: float, seed: int, hint: Hint 
     solver = new_solver(budget, seed)
     solver.parameters.relative_gap_limit = gap
     solver.parameters.linearization_level = 2
-    if model.has_feedback:  # else probing and branching step through the ticks one by one
+    if model.has_feedback:  # else presolve, probing and branching step through the ticks one by one
+        solver.parameters.cp_model_presolve = False
         solver.parameters.cp_model_probing_level = 0
         solver.parameters.binary_search_num_conflicts = 10
+        # So does a proof that the same flights cannot be one tick cheaper. The caller cuts them off instead.
+        solver.parameters.stop_after_first_solution = True
     if budget.threads > 1:  # with few workers the default portfolio has none that uses the whole LP
         solver.parameters.subsolvers.append("max_lp")
     status = run_until_spent(lambda: solver.solve(integer_model), solver.stop_search, budget)
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT refused the model: {solver.solution_info()}")
     if status == cp_model.INFEASIBLE:
-        return Solution(None, math.inf, True)
+        return Solution(None, ceiling, True)
     values = np.array(solver.response_proto.solution) / ticks if status != cp_model.UNKNOWN else None
-    return Solution(values, max(0.0, solver.best_objective_bound / scale), status == cp_model.OPTIMAL)
+    is_finished = status == cp_model.OPTIMAL or (model.has_feedback and values is not None)
+    return Solution(values, min(ceiling, max(0.0, solver.best_objective_bound / scale)), is_finished)
 
 
 def _add_rows(proto: Any, model: LinearModel, ticks: Array, budget: Budget) -> None:

@@ -32,6 +32,8 @@ class LinearModel:
     row_blocks: tuple[tuple[str, int], ...]
     has_feedback: bool
     """Whether a limit on the objective can push bounds round a cycle, as when two waits share a budget."""
+    best_known: float = math.inf
+    """The cost of a solution that has been cut off. A solver may ignore any that is no cheaper."""
 
     @property
     def row_starts(self) -> Array:
@@ -43,6 +45,7 @@ class Solution(NamedTuple):
     bound: float
     """Valid for the exact model. Infinite if it is infeasible."""
     is_finished: bool
+    """False if a limit stopped the solver."""
 
 
 class Cut(NamedTuple):

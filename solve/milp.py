@@ -1,6 +1,7 @@
 """Solve a model over arcs, and hold its answer to the unrounded data."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -77,7 +78,9 @@ def settle(
     """
     while not job.incumbent.is_settled:
         job.budget.progress(f"Solving the model: {job.incumbent.describe()}")
-        values, bound, is_finished = solve(builder.build())
+        values, bound, is_finished = solve(
+            replace(builder.build(), best_known=job.incumbent.best.value * scale)
+        )
         decisions = None if values is None else offer(values)
         job.incumbent.prove(bound / scale)
         if values is None or decisions is None or not is_finished:

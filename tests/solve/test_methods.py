@@ -95,6 +95,9 @@ def test_a_milp_that_is_stopped_early_still_gives_a_plan():
         (47843, []),
         (800011, []),
         (800435, []),
+        (2000161, []),
+        (2001110, []),
+        (3002389, ["kirschstein", "times", "linear", "wind", "speeds"]),
         (700337, ["times", "speeds", "takeoff", "stolaroff", "reserve", "swap"]),
     ],
 )
