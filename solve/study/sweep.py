@@ -1,4 +1,7 @@
-"""Hand runs to workers. The runs of one graph go to one worker in turn, which compiles it once."""
+"""Hand runs to workers. The runs of one graph go to one worker in turn, which compiles it once.
+
+Where workers share a cache, one with nothing left to do takes over runs whose graph is already there.
+"""
 
 import contextlib
 import queue
@@ -28,6 +31,7 @@ class Sweep:
             ledger.record(run.row)
         self._waiting = deque(groups.values())
         self._busy: dict[str, tuple[deque[Run], Any]] = {}
+        self._begun: set[str] = set()
         self._deaths: Counter[str] = Counter()
         self._wakeups: queue.SimpleQueue[object] = queue.SimpleQueue()
 
@@ -39,8 +43,8 @@ class Sweep:
                     del self._busy[name]
                     self._collect(name, group, future)
             for name in alive:
-                if name not in self._busy and self._waiting:
-                    self._start(name, self._waiting.popleft())
+                if name not in self._busy and (group := self._next_group()):
+                    self._start(name, group)
             left = sum(map(len, self._waiting)) + sum(len(group) for group, _ in self._busy.values())
             progress(
                 f"{self._total - left} of {self._total} runs done"
@@ -49,6 +53,14 @@ class Sweep:
             )
             with contextlib.suppress(queue.Empty):
                 self._wakeups.get(timeout=0.2 if left else 0)
+
+    def _next_group(self) -> deque[Run]:
+        if self._waiting:
+            return self._waiting.popleft()
+        compiled = [group for group, _ in self._busy.values() if group[0].graph in self._begun]
+        longest = max(compiled, key=len, default=deque[Run]())
+        # Its first run is under way.
+        return deque([longest.pop()] if self._workers.share_a_cache and len(longest) > 1 else [])
 
     def _start(self, name: str, group: deque[Run]) -> None:
         try:
@@ -65,6 +77,7 @@ class Sweep:
         except Exception as error:
             self._fail(name, group, future, error)
             return
+        self._begun.add(group[0].graph)
         self._ledger.record(group.popleft().row | row)
         if group:
             self._start(name, group)

@@ -17,6 +17,8 @@ _ASK_EVERY_SECONDS = 0.5
 
 
 class Workers(Protocol):
+    share_a_cache: bool
+
     def names(self) -> list[str]:
         """Those alive now."""
 
@@ -30,6 +32,8 @@ class Workers(Protocol):
 
 
 class LocalWorkers:
+    share_a_cache = True
+
     def __init__(self, count: int) -> None:
         self._pools: dict[str, ProcessPoolExecutor | None] = dict.fromkeys(map(str, range(count)))
         self._others = set(multiprocessing.active_children())
@@ -70,6 +74,8 @@ def _follow_parent() -> None:
 
 
 class ClusterWorkers:
+    share_a_cache = False
+
     def __init__(self, address: str) -> None:
         try:
             import distributed

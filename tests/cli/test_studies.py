@@ -58,6 +58,13 @@ def test_a_grid_compiles_each_graph_once_and_a_bad_file_is_a_row(folder, tmp_pat
     assert loadgraph("sweep", folder, *grid, "--out", out, "--json").json["resumed"] == 24
 
 
+def test_local_workers_share_the_runs_of_one_graph(folder, tmp_path):
+    out = tmp_path / "study.csv"
+    loadgraph("sweep", folder / "made-0.txt", "--drones", "3..8", "--workers", 2, "--out", out)
+    table = pl.read_csv(out)
+    assert (len(table), table["worker"].n_unique(), len(table.filter(cache="miss"))) == (6, 2, 1)
+
+
 @pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])
 def test_a_sweep_resumes_without_repeating_or_losing_a_run(folder, tmp_path, blow):
     sweep = ["sweep", folder, *SLOW_GRID, "--out", out := tmp_path / "study.parquet", "--json"]
