@@ -18,6 +18,7 @@ _GRACE_SECONDS = 0.7
 # Loading the kernels takes a large part of a shorter limit, and would leave no time for a first plan.
 _SHORT_LIMIT_SECONDS = 1.5
 _SPARE_GB = 3.0
+_LONG_WAIT_SECONDS = 15.0
 _FIRST_RUN = "Compiling the kernels to machine code; this happens once and takes up to half a minute"
 
 log = logging.getLogger("loadgraph")
@@ -46,6 +47,7 @@ class Supervisor:
             ),
         )
         self.interrupted = False
+        self._owes_hint = progress is not None and not options.time_limit and default_seconds < math.inf
 
     def run(self, work: Callable[[], object]) -> None:
         """Return when the work or the budget ends. Any other error of the work is raised here."""
@@ -82,6 +84,12 @@ class Supervisor:
         while not done.wait(0.1) and time.monotonic() < give_up_at:
             if self._progress:
                 self._progress(_FIRST_RUN if is_compiling() else self._line)
+            if self._owes_hint and self.budget.elapsed > _LONG_WAIT_SECONDS:
+                self._owes_hint = False
+                log.info(
+                    "This may take up to %g s. Ctrl-C keeps the best plan; --time-limit or --gap ends sooner",
+                    self.budget.seconds,
+                )
             if _peak_gb() > most_gb and not self.budget.is_spent:
                 log.warning("The work took far more memory than --max-memory allows, so it stops here")
                 self.budget.stopped.set()
