@@ -53,6 +53,22 @@ class Lowered:
         """From each place, by any way and with any payload."""
         return floors.shortest_from_depot(floors.least_legs(self.physics.legs, 0)[1].T)
 
+    def least_seconds_out_and_home(self) -> tuple[Array, Array]:
+        """To each place and from it, by any way and with any payload."""
+        legs = self.physics.legs
+        if not self.physics.direct_is_best:
+            seconds = floors.least_legs(legs, 0)[0]
+            return floors.shortest_from_depot(seconds), floors.shortest_from_depot(seconds.T)
+        out, home = (
+            legs._replace(
+                distance=legs.distance[rows, columns],
+                span=legs.span[:, rows, columns],
+                table=legs.table[:, :, rows, columns],
+            )
+            for rows, columns in ((slice(1), slice(None)), (slice(None), slice(1)))
+        )
+        return floors.least_legs(out, 0)[0].ravel(), floors.least_legs(home, 0)[0].ravel()
+
     def restricted_to(self, places: Array) -> "Lowered":
         """The same physics for some places only, the depot first, to sample the size of the graph."""
         legs, rows, columns = self.physics.legs, places[:, None], places[None, :]

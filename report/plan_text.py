@@ -95,7 +95,7 @@ def verdict_line(problem: Problem | Tandem, plan: Plan) -> str:
         )
     if plan.status is Status.OPTIMAL:
         proof = "optimal" if (plan.gap or 0) <= 1e-6 else f"optimal within {plan.gap:.3%}"
-    elif plan.bound is None:
+    elif not plan.bound:
         proof = "feasible, with no bound"
     else:
         proof = f"feasible, bound {plan.bound:.2f}, gap {plan.gap:.3%}"

@@ -9,6 +9,7 @@ from ..compiler.budget import Budget
 from ..compiler.graph import Graph
 from ..compiler.lowering import Lowered, lower, lower_part
 from ..emit.linear import LinearModel
+from ..instances.clock import time_text
 from ..instances.fingerprint import fingerprint
 from ..instances.plan import Objective, Plan, Status, Unserved
 from ..instances.problem import Problem
@@ -18,9 +19,11 @@ from .job import Job
 from .methods import choose_method, run_method
 from .search import first_full_plan
 from .unservable import plainly_unservable
+from .workload import Workload, busiest_stretch
 
 # For each of the two explanations of an infeasible fleet, and for sizing one when there is no time limit.
 _EXPLAINING_SECONDS, _SIZING_SECONDS = 10.0, 60.0
+_MOST_ORDERS_NAMED = 20
 
 log = logging.getLogger("loadgraph")
 
@@ -35,6 +38,7 @@ class DepotRun:
         self._fallback: Chains | None = None
         """The papers' methods get no help from it, but can be stopped before they have any plan."""
         self._conflict: tuple[str, ...] = ()
+        self._overload: Workload | None = None
 
     def graph(self, budget: Budget) -> tuple[Graph, bool]:
         return obtain_graph(lower(self._problem, budget), budget)
@@ -56,14 +60,30 @@ class DepotRun:
             self._size_fleet(job)
         if self._method in (Method.MILP, Method.CUTS):
             self._fallback = first_full_plan(job.lowered, budget, job.objective)
-        run_method(job)
-        if job.incumbent.bound == math.inf and not job.unservable:
+        self._overload = self._plain_overload(job.lowered)
+        if self._overload:
+            job.incumbent.prove(math.inf)
+        else:
+            run_method(job)
+        if job.incumbent.best.layout is None and not job.unservable:
+            self._explain_fleet(job)
+
+    def _plain_overload(self, lowered: Lowered) -> Workload | None:
+        """An exact method that was asked for by name makes its own proof."""
+        if self._options.allow_unserved or self._options.method not in (Method.AUTO, Method.SEARCH):
+            return None
+        workload = busiest_stretch(lowered)
+        return workload if workload.least_drones > lowered.problem.drones else None
+
+    def _explain_fleet(self, job: Job) -> None:
+        budget, is_proven = job.budget, job.incumbent.is_settled
+        if is_proven:
             self._conflict = conflicting_orders(
                 job.lowered, budget.part(min(_EXPLAINING_SECONDS, budget.remaining / 2))
             )
-            self._fleet = smallest_fleet(
-                job.lowered, budget.part(_EXPLAINING_SECONDS), job.lowered.problem.drones
-            )
+        if is_proven or (self._options.method is Method.AUTO and not budget.is_spent):
+            fleet = smallest_fleet(job.lowered, budget.part(_EXPLAINING_SECONDS), job.lowered.problem.drones)
+            self._fleet = fleet and fleet._replace(is_proven=fleet.is_proven and is_proven)
 
     def _servable(self, budget: Budget) -> Lowered | None:
         """None if nothing is left to solve."""
@@ -136,7 +156,8 @@ class DepotRun:
             if plan.interrupted:
                 return "interrupted before a plan was found"
             hint = "" if self._options.allow_unserved else ", or try --drones auto or --allow-unserved"
-            return f"none was found with {fleet} within the limit; raise --time-limit{hint}"
+            remedy = f"it can be done with {_amount(self._fleet)}; " if self._fleet else ""
+            return f"none was found with {fleet} within the limit; {remedy}raise --time-limit{hint}"
         if plan.unserved:
             count = len(self._problem.orders)
             return (
@@ -144,7 +165,11 @@ class DepotRun:
                 "--allow-unserved plans for the rest"
             )
         parts = [f"each order can be served, but not all of them with {fleet}"]
-        if self._conflict:
+        if self._overload:
+            parts = [_need(self._problem, self._overload)]
+        if len(self._conflict) > _MOST_ORDERS_NAMED:
+            parts.append(f"{len(self._conflict):,} orders are too much by themselves (--json lists them)")
+        elif self._conflict:
             parts.append(f"the orders {', '.join(self._conflict)} conflict even with no others")
         if self._fleet:
             parts.append(f"it can be done with {_amount(self._fleet)}")
@@ -153,6 +178,14 @@ class DepotRun:
 
 def _drones(count: int) -> str:
     return f"{count} drone{'s' * (count != 1)}"
+
+
+def _need(problem: Problem, workload: Workload) -> str:
+    opens, closes = (time_text(problem.clock, time) for time in (workload.opens, workload.closes))
+    return (
+        f"the {len(workload.places):,} orders due from {opens} to {closes} are work for at least "
+        f"{workload.least_drones} drones, not {problem.drones}"
+    )
 
 
 def _amount(fleet: Fleet) -> str:

@@ -10,6 +10,7 @@ from ..instances.plan import Objective
 from .goal import MOST_ORDERS_FOR_AUTO_PROOF, Chains, Method, Options
 from .job import Job
 from .search import first_full_plan
+from .workload import busiest_stretch
 
 # So wide a gap that the first plan settles the job.
 _ANY_PLAN = Options(objective=Objective.DISTANCE, method=Method.TRIPS, gap=0.999)
@@ -27,8 +28,9 @@ def with_drones(lowered: Lowered, drones: int) -> Lowered:
 
 def smallest_fleet(lowered: Lowered, budget: Budget, too_few: int) -> Fleet | None:
     """The search halves the range; then the exact method tries one drone fewer until that is impossible."""
-    orders, found, failed = len(lowered.problem.orders), None, too_few
+    orders, found = len(lowered.problem.orders), None
     most = orders if too_few else min(orders, lowered.problem.drones)
+    failed = too_few = max(too_few, busiest_stretch(lowered).least_drones - 1)
     with contextlib.suppress(OutOfTimeError):
         drones = most
         while drones > failed:
@@ -55,12 +57,14 @@ def _fleet_of(chains: Chains, too_few: int) -> Fleet:
 
 def conflicting_orders(lowered: Lowered, budget: Budget) -> tuple[str, ...]:
     """Drop orders, many at first, while the rest is proven too much. Given time, none of the rest can go."""
-    problem = lowered.problem
+    problem, workload = lowered.problem, busiest_stretch(lowered)
     kept = sorted(
-        range(1, len(problem.places)),
+        workload.too_much_for(problem.drones)
+        if workload.least_drones > problem.drones
+        else range(1, len(problem.places)),
         key=lambda place: (problem.places[place].closes, problem.places[place].opens),
     )
-    stride = len(kept)
+    stride = len(kept) if len(kept) <= MOST_ORDERS_FOR_AUTO_PROOF else 1
     while stride > 1 and not budget.is_spent:
         stride, end = (stride + 1) // 2, len(kept)
         while end > 0 and not budget.is_spent:
@@ -74,6 +78,8 @@ def conflicting_orders(lowered: Lowered, budget: Budget) -> tuple[str, ...]:
 
 
 def _is_too_much(lowered: Lowered, budget: Budget) -> bool:
+    if busiest_stretch(lowered).least_drones > lowered.problem.drones:
+        return True
     return not first_full_plan(lowered, budget, effort=0.1) and not _decide(
         lowered, budget.part(budget.remaining / 4), keeps_graph=False
     )
@@ -84,6 +90,7 @@ def _decide(lowered: Lowered, budget: Budget, keeps_graph: bool) -> Chains | Non
     from .trips.method import solve_by_trips
 
     job = Job(lowered, _ANY_PLAN, budget, keeps_graph)
+    job.is_aside = True
     with contextlib.suppress(OutOfTimeError):
         solve_by_trips(job)
     if job.incumbent.best.layout is None and not job.incumbent.is_settled:

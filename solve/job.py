@@ -1,5 +1,6 @@
 """What every method works on and writes to."""
 
+import logging
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -20,6 +21,8 @@ from .timetable import timetable, value_of
 from .unservable import orders_in_no_trip
 
 AnyGraph = TypeVar("AnyGraph")
+
+log = logging.getLogger("loadgraph")
 
 
 class Work:
@@ -82,7 +85,13 @@ class Job(Work):
         self.unservable: tuple[Unserved, ...] = ()
         self.levels = np.unique([-order.priority for order in lowered.problem.orders], return_inverse=True)[1]
         """Of each order: 0 for the highest priority."""
+        self.is_aside = False
+        """Set on a trial whose methods are of no interest to the user."""
         self._graph: Graph | None = None
+
+    def notify(self, notice: str) -> None:
+        if not self.is_aside:
+            log.info(notice)
 
     @property
     def stakes(self) -> Array | None:

@@ -75,11 +75,11 @@ def _solve(job: Job, scout: Scout) -> bool:
         if job.objective is Objective.MAKESPAN or (
             longest > _MOST_STOPS_PRICED and job.options.method is Method.AUTO
         ):
-            log.info("The method is search, which gives no bound")
+            job.notify("The method is search, which gives no bound")
             return False
         from .on_demand import solve_on_demand
 
-        log.info("Pricing trips on demand")
+        job.notify("Pricing trips on demand")
         solve_on_demand(job, scout)
     elif job.objective is Objective.MAKESPAN:
         minimise_makespan(job, scout, priced_trips(graph, lowered.problem, None))
@@ -106,5 +106,5 @@ def _graph_if_affordable(job: Job, again_later: bool = False) -> Graph | None:
     except OutOfTimeError:
         job.budget.check()
         cause = "would take too much of the time limit"
-    log.info("The graph %s, so it is not built", cause)
+    job.notify(f"The graph {cause}, so it is not built")
     return None

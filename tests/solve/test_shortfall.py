@@ -9,6 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from loadgraph import Options, check_plan, solve_problem
+from loadgraph.compiler.budget import Budget
+from loadgraph.compiler.lowering import lower
+from loadgraph.solve.workload import busiest_stretch
 from support.brute_force import optimum, subsets
 from support.command import loadgraph
 from support.random_problems import VARIANTS, random_problem, seeds
@@ -122,6 +125,24 @@ def compare_fleet(seed, variants):
 @given(seed=seeds, variants=variants)
 def test_the_fewest_drones_and_the_conflict_equal_brute_force(seed, variants):
     compare_fleet(seed, variants)
+
+
+@settings(max_examples=80)
+@given(seed=seeds, variants=st.sets(st.sampled_from(list(VARIANTS)), max_size=5))
+def test_the_workload_rules_out_no_fleet_that_would_do(seed, variants):
+    problem = (crowded if seed % 2 else random_problem)(seed, variants)
+    workload = busiest_stretch(lower(problem, Budget()))
+    for drones in range(1, workload.least_drones):
+        assert optimum(replace(problem, drones=drones), served=workload.too_much_for(drones)) == math.inf
+
+
+def test_a_long_list_with_far_too_few_drones_is_explained(tmp_path):
+    """A trip takes 1,000 s and one parcel. A drone serves five in time, and has 5,300 s to give."""
+    rows = "".join(f"{number},7500,0,30,9:00,10:20\n" for number in range(301))
+    (path := tmp_path / "orders.csv").write_text(f"id,x,y,kg,from,to\ndepot,0,0,,9:00,\n{rows}")
+    result = loadgraph("solve", path, "--drone", "flycart-30", "--drones", 3, "--json")
+    assert (result.code, result.json["fewest_drones"], len(result.json["conflict"])) == (3, 61, 16)
+    assert "the 301 orders due from 09:08:20 to 10:20 are work for at least 57" in result.json["explanation"]
 
 
 def test_orders_without_windows_are_shared_out_and_leave_in_the_morning(tmp_path):
