@@ -80,11 +80,16 @@ def test_no_plan_exits_3_and_says_why(orders_file):
     assert "% of the battery" in result.json["unserved"][0]["reason"]
 
 
-def test_a_search_that_finds_nothing_exits_4(orders_file):
+@pytest.mark.parametrize(
+    ("due", "method", "code"),
+    [(800, "search", 4), (800, "trips", 3), (400, "search", 3)],
+    ids=["nothing found", "proven by trips", "proven by workload"],
+)
+def test_a_fleet_too_small_exits_3_with_a_proof_and_4_without(orders_file, due, method, code):
     orders_file.write_text(
-        FIVE_ORDERS.replace("400\t\t1500", "400\t\t400").replace("300\t\t900", "400\t\t400")
+        FIVE_ORDERS.replace("400\t\t1500", "400\t\t400").replace("300\t\t900", f"{due}\t\t{due}")
     )
-    assert loadgraph("solve", orders_file, "--drones", 1, "--method", "search", "--iterations", 50).code == 4
+    assert loadgraph("solve", orders_file, "--drones", 1, "--method", method, "--iterations", 50).code == code
 
 
 def test_output_never_replaces_an_input(orders_file):
