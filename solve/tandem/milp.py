@@ -1,9 +1,11 @@
 """Solve a tandem by its paper's MILP or branch-and-cut, from the plan at hand."""
 
+import contextlib
 from functools import partial
 
 import numpy as np
 
+from ...compiler.budget import Budget, OutOfTimeError
 from ...emit.choices import Backend, Formulation
 from ...emit.tandem.few_drones import FewDronesModel
 from ...emit.tandem.frame import Frame
@@ -17,6 +19,9 @@ from .layout import Day, Hop
 
 # Past this a model takes gigabytes to build, and no solver gets anywhere with it.
 _MOST_ORDERS = 60
+# On its fine clock CP-SAT now and then steps through the times tick by tick, even for five orders. On its
+# coarse one each plan that ties takes a round. So each has a short turn before the fine one runs to the end.
+_TURNS = ((False, 2.0), (True, 6.0))
 
 
 def build_model(job: TandemJob) -> FewDronesModel | ManyDronesModel:
@@ -44,7 +49,8 @@ def solve_by_milp(job: TandemJob) -> None:
     job.budget.progress("Building the model")
     model, options = build_model(job), job.options
     hint = job.incumbent.best.layout and model.hint(job.incumbent.best.layout)
-    if options.backend is Backend.SCIP or job.method is Method.CUTS:
+    uses_scip = options.backend is Backend.SCIP or job.method is Method.CUTS
+    if uses_scip:
         from ...emit import scip
 
         solve = partial(scip.solve, separate=model.separator)
@@ -59,5 +65,14 @@ def solve_by_milp(job: TandemJob) -> None:
         )
         return model.decisions
 
-    solve = partial(solve, budget=job.budget, gap=options.proof_gap / 2, seed=options.seed, hint=hint)
-    settle(job, model.builder, solve, offer, job.scale)
+    def run(budget: Budget) -> None:
+        solve_model = partial(solve, budget=budget, gap=options.proof_gap / 2, seed=options.seed, hint=hint)
+        settle(job, model.builder, solve_model, offer, job.scale)
+
+    if isinstance(model, FewDronesModel) and not uses_scip:
+        for is_coarse, seconds in _TURNS:
+            model.builder.has_feedback = is_coarse
+            with contextlib.suppress(OutOfTimeError):
+                run(job.budget.part(min(seconds, job.budget.remaining / 4)))
+        model.builder.has_feedback = False
+    run(job.budget)

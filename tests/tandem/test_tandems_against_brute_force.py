@@ -77,3 +77,11 @@ def test_the_two_exact_methods_agree_on_seven_customers(seed):
     by_sets, by_routes = (solve_problem(tandem, Options(objective=name)) for name in ("makespan", "total"))
     assert by_sets.status == by_routes.status
     assert (by_sets.objective or 0) == pytest.approx(60 * (by_routes.objective or 0), rel=3e-6)
+
+
+@pytest.mark.parametrize("seed", [500, 829])
+def test_cp_sat_proves_tandems_on_which_its_fine_clock_stalls(seed):
+    tandem = replace(random_tandem(seed, "speed-selection", customers=5), trucks=1)
+    plan = solve_problem(tandem, Options(method="milp", backend="cp-sat", time_limit=60))
+    assert plan.status == "optimal"
+    assert plan.objective == pytest.approx(solve_problem(tandem).objective, rel=3e-6)
