@@ -66,7 +66,8 @@ def anneal(physics: Physics, search: Search, roster: Roster, iterations: int, te
         allowed = old_cost - temperature * np.log(1 - uniform(search.random))
         _recreate(physics, search, roster, max(0, left_out - _MOST_RETRIED), allowed, old_loss)
         loss = _loss(search, roster, totals.pending)
-        undo = totals.cost + totals.penalty * (loss - old_loss) > allowed
+        # Serving more than ever before is worth any cost, however far above the penalty.
+        undo = loss >= totals.best_loss and totals.cost + totals.penalty * (loss - old_loss) > allowed
         if not undo:
             _note_best(physics, search, roster, loss)
         close_journal(roster, physics.legs.distance, undo)

@@ -27,7 +27,7 @@ class SearchSetup:
         self._neighbours = _neighbours(lowered, pace)
         orders = np.arange(1, len(problem.places))[:, None]
         nearest = legs.distance[orders, self._neighbours[0, 1:, 1 : 1 + _NEAR]]
-        round_trip = 2 * per_metre * float(legs.distance[0, 1:].mean()) or 1.0
+        round_trip = per_metre * float((legs.distance[0, 1:] + legs.distance[1:, 0]).mean()) or 1.0
         self.hop_cost = max(per_metre * float(nearest.mean()) if nearest.size else 0.0, 0.01 * round_trip)
         self._least_penalty = round_trip
         # An added stop can fill a wait, or be a shortcut: then its detour says little about its cost.

@@ -66,6 +66,18 @@ def test_variants_together(method, seed, variants, objective):
     compare(method, seed, variants, objective)
 
 
+@pytest.mark.parametrize(
+    ("seed", "variants", "objective"),
+    [
+        (9100015, ("wind", "parcels", "distances", "service", "linear"), "total"),
+        (9100291, ("kirschstein", "distances", "function"), "distance"),
+    ],
+)
+def test_search_serves_orders_that_cost_far_more_than_their_outward_legs_suggest(seed, variants, objective):
+    assert optimum(random_problem(seed, variants), objective) < math.inf
+    compare("search", seed, variants, objective)
+
+
 def test_the_random_problems_include_both_kinds():
     without_plan = sum(optimum(random_problem(seed)) == math.inf for seed in range(40))
     assert 3 <= without_plan <= 20
