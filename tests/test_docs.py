@@ -12,6 +12,11 @@ from support.samples import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+def anchor_of(heading):
+    """As GitHub makes it: punctuation is dropped."""
+    return re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page(page, tmp_path, monkeypatch):
     text = page.read_text(encoding="utf-8")
@@ -29,5 +34,5 @@ def test_a_page(page, tmp_path, monkeypatch):
             headings = re.findall(
                 r"^#+ (.*)", (page.parent / target).read_text(encoding="utf-8"), re.MULTILINE
             )
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in map(anchor_of, headings)
     assert [name for name in re.findall(r"`(\w+/[\w/]+\.py)`", text) if not (ROOT / name).exists()] == []
