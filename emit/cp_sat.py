@@ -17,7 +17,7 @@ from .linear import Hint, LinearModel, Solution
 
 _TICKS_PER_MAGNITUDE = 1e9
 # Propagation goes round a cycle one tick at a time and remembers each step, which can fill the memory.
-_TICKS_WITH_FEEDBACK = 1e5
+_COARSE_TICKS_PER_MAGNITUDE = 1e5
 # Where a row mixes units, its largest coefficient on a continuous column becomes this.
 _MIXED_ROW_PRECISION = 1e7
 _LARGEST_OBJECTIVE = 1e17
@@ -34,8 +34,11 @@ def new_solver(budget: Budget, seed: int) -> Any:
     return solver
 
 
-def solve(model: LinearModel, budget: Budget, gap: float, seed: int, hint: Hint | None = None) -> Solution:
-    fineness = _TICKS_WITH_FEEDBACK if model.has_feedback else _TICKS_PER_MAGNITUDE
+def solve(
+    model: LinearModel, budget: Budget, gap: float, seed: int, hint: Hint | None = None, coarse: bool = False
+) -> Solution:
+    coarse = coarse or model.has_feedback
+    fineness = _COARSE_TICKS_PER_MAGNITUDE if coarse else _TICKS_PER_MAGNITUDE
     ticks = np.where(model.is_integer, 1.0, fineness / model.magnitude)
     lower, upper = (_floor(bounds * ticks) for bounds in (model.lower, model.upper))
     integer_model = cp_model.CpModel()
@@ -52,7 +55,7 @@ def solve(model: LinearModel, budget: Budget, gap: float, seed: int, hint: Hint 
     charged = np.flatnonzero(cost)
     proto.objective.vars.extend(charged.tolist())
     proto.objective.coeffs.extend(_floor(cost[charged] * scale).tolist())
-    ceiling = model.best_known * (1 - gap) if model.has_feedback else math.inf
+    ceiling = model.best_known * (1 - gap) if coarse else math.inf
     if ceiling < math.inf:
         proto.objective.domain.extend((0, math.ceil(ceiling * scale)))
     if hint:
@@ -62,7 +65,7 @@ def solve(model: LinearModel, budget: Budget, gap: float, seed: int, hint: Hint 
     solver = new_solver(budget, seed)
     solver.parameters.relative_gap_limit = gap
     solver.parameters.linearization_level = 2
-    if model.has_feedback:  # else presolve, probing and branching step through the ticks one by one
+    if coarse:  # else presolve, probing and branching step through the ticks one by one
         solver.parameters.cp_model_presolve = False
         solver.parameters.cp_model_probing_level = 0
         solver.parameters.binary_search_num_conflicts = 10
@@ -76,7 +79,7 @@ def solve(model: LinearModel, budget: Budget, gap: float, seed: int, hint: Hint 
     if status == cp_model.INFEASIBLE:
         return Solution(None, ceiling, True)
     values = np.array(solver.response_proto.solution) / ticks if status != cp_model.UNKNOWN else None
-    is_finished = status == cp_model.OPTIMAL or (model.has_feedback and values is not None)
+    is_finished = status == cp_model.OPTIMAL or (coarse and values is not None)
     return Solution(values, min(ceiling, max(0.0, solver.best_objective_bound / scale)), is_finished)
 
 

@@ -2,10 +2,11 @@
 
 import contextlib
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ...compiler.budget import Budget, OutOfTimeError
+from ...compiler.budget import OutOfTimeError
 from ...emit.choices import Backend, Formulation
 from ...emit.tandem.few_drones import FewDronesModel
 from ...emit.tandem.frame import Frame
@@ -49,15 +50,7 @@ def solve_by_milp(job: TandemJob) -> None:
     job.budget.progress("Building the model")
     model, options = build_model(job), job.options
     hint = job.incumbent.best.layout and model.hint(job.incumbent.best.layout)
-    uses_scip = options.backend is Backend.SCIP or job.method is Method.CUTS
-    if uses_scip:
-        from ...emit import scip
-
-        solve = partial(scip.solve, separate=model.separator)
-    else:
-        from ...emit import cp_sat
-
-        solve = partial(cp_sat.solve)
+    solver_options: dict[str, Any] = {"gap": options.proof_gap / 2, "seed": options.seed, "hint": hint}
 
     def offer(values: Array) -> Array:
         job.incumbent.offer(
@@ -65,14 +58,16 @@ def solve_by_milp(job: TandemJob) -> None:
         )
         return model.decisions
 
-    def run(budget: Budget) -> None:
-        solve_model = partial(solve, budget=budget, gap=options.proof_gap / 2, seed=options.seed, hint=hint)
-        settle(job, model.builder, solve_model, offer, job.scale)
+    if options.backend is Backend.SCIP or job.method is Method.CUTS:
+        from ...emit import scip
 
-    if isinstance(model, FewDronesModel) and not uses_scip:
-        for is_coarse, seconds in _TURNS:
-            model.builder.has_feedback = is_coarse
+        solve = partial(scip.solve, budget=job.budget, separate=model.separator, **solver_options)
+    else:
+        from ...emit import cp_sat
+
+        solve = partial(cp_sat.solve, budget=job.budget, **solver_options)
+        for coarse, seconds in _TURNS if isinstance(model, FewDronesModel) else ():
+            turn = job.budget.part(min(seconds, job.budget.remaining / 4))
             with contextlib.suppress(OutOfTimeError):
-                run(job.budget.part(min(seconds, job.budget.remaining / 4)))
-        model.builder.has_feedback = False
-    run(job.budget)
+                settle(job, model.builder, partial(solve, budget=turn, coarse=coarse), offer, job.scale)
+    settle(job, model.builder, solve, offer, job.scale)
