@@ -7,6 +7,8 @@ from itertools import permutations
 
 import numpy as np
 
+from ..instances.black_box import EnergyFunction
+from ..instances.drone import Drone
 from ..instances.energy import PowerModel
 from ..instances.errors import InputError
 from ..instances.flight import Flight
@@ -43,34 +45,40 @@ def tabulate(problem: Problem, payloads: Payloads, budget: Budget) -> tuple[Arra
     if levels is None:
         return None
     flight, kgs = Flight(problem), payloads.kg(levels).tolist()
+    function = _function_at_one_speed(problem.drone)
     table = np.empty((len(speeds), len(levels), size, size, 2))
     for layer, speed in zip(table, speeds, strict=True):
         for place in range(size):
             layer[:, place, place] = [figures(flight, place, place, kg, speed) for kg in kgs]
         for origin, destination in permutations(range(size), 2):
             budget.check()
-            if not _fill_at_once(flight, origin, destination, kgs, speed, layer[:, origin, destination]):
-                layer[:, origin, destination] = [
-                    figures(flight, origin, destination, kg, speed) for kg in kgs
-                ]
+            out = layer[:, origin, destination]
+            if function is None or not _fill_at_once(flight, function, origin, destination, kgs, speed, out):
+                out[:] = [figures(flight, origin, destination, kg, speed) for kg in kgs]
     return table, levels
 
 
+def _function_at_one_speed(drone: Drone) -> EnergyFunction | None:
+    """The drone's black box, if it has one and the payload does not slow it."""
+    if drone.loaded_speed_mps is None and callable(drone.energy) and not isinstance(drone.energy, PowerModel):
+        return drone.energy
+    return None
+
+
 def _fill_at_once(
-    flight: Flight, origin: int, destination: int, kgs: list[float], speed: float, out: Array
+    flight: Flight,
+    function: EnergyFunction,
+    origin: int,
+    destination: int,
+    kgs: list[float],
+    speed: float,
+    out: Array,
 ) -> bool:
     """When all payloads fly a leg alike, describe it once. On any doubt the caller asks one by one."""
-    drone = flight.problem.drone
-    if (
-        drone.loaded_speed_mps is not None
-        or not callable(drone.energy)
-        or isinstance(drone.energy, PowerModel)
-    ):
-        return False
     seconds, _ = flight.leg(origin, destination, kgs[0], speed)
     if seconds == 0:
         return False
-    leg, function = flight.describe(origin, destination, seconds, speed), drone.energy
+    leg = flight.describe(origin, destination, seconds, speed)
     try:
         kwh = [function(leg, kg) for kg in kgs]
         if not (min(kwh) >= 0 and sum(kwh) < math.inf):
