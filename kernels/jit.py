@@ -49,6 +49,12 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
+def vectorised(function: Function) -> Function:
+    """A step whose sums may be added up in any order."""
+    options = _OPTIONS | {"no_cpython_wrapper": True, "fastmath": {"reassoc", "contract"}}
+    return cast(Function, numba.njit(**options)(function))
+
+
 def spliced(function: Function) -> Function:
     """A large step with one caller. Numba optimises all callees again at each level; this saves a level."""
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))

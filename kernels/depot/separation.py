@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Array, inlined, kernel
+from ..jit import Array, as_int, inlined, kernel, spliced
 from ..random_numbers import below
+from ..reference import refer_to
 
 
 class Support(NamedTuple):
@@ -17,6 +18,8 @@ class Support(NamedTuple):
     stop_offsets: Array  # and likewise the orders of each trip
     stops: Array
     sums: Array  # [trip], zero between calls
+    is_counted: Array  # [trip], likewise
+    gains: Array  # [order], likewise
 
 
 @kernel
@@ -27,7 +30,7 @@ def find_rank_one(
 
     A random walk from the row's first order gives a start; single exchanges then raise the left side.
     """
-    size = len(weights)
+    support, size = refer_to(support), len(weights)
     for attempt in range(len(sets)):
         members, side = sets[attempt], 0.0
         for position in range(1, size):
@@ -44,22 +47,46 @@ def find_rank_one(
         while unchanged < size:
             old, weight = members[position], weights[position]
             _add(support, old, -weight)
-            best = old_gain = _gain(support, old, weight, divisor)
-            for member in members:
-                for trip in support.trips[support.offsets[member] : support.offsets[member + 1]]:
-                    if support.sums[trip] % divisor + weight < divisor:
-                        continue
-                    for order in support.stops[support.stop_offsets[trip] : support.stop_offsets[trip + 1]]:
-                        gain = _gain(support, order, weight, divisor)
-                        if gain > best + 1e-6 and not _holds(members, order):
-                            best, members[position] = gain, order
+            old_gain = _gain(support, old, weight, divisor)
+            members[position], gain = _best_exchange(support, members, position, weight, divisor, old_gain)
             _add(support, members[position], weight)
-            side += best - old_gain
+            side += gain - old_gain
             unchanged = unchanged + 1 if members[position] == old else 1
             position = (position + 1) % size
         for position in range(size):
             _add(support, members[position], -weights[position])
         sides[attempt] = 0.0 if _holds(members, members[0] * 0) else side
+
+
+@spliced
+def _best_exchange(
+    support: Support, members: Array, position: int, weight: int, divisor: int, old_gain: float
+) -> tuple[int, float]:
+    """The order that gains most in this position. Only the trips of the other members can gain."""
+    best, best_gain, gains = members[position], old_gain, support.gains
+    for is_reading in (False, True):
+        for other in range(len(members)):
+            first, end = support.offsets[members[other]], support.offsets[members[other] + 1]
+            for index in range(first, first if other == position else end):
+                trip = support.trips[index]
+                if support.is_counted[trip] != is_reading or _rest(support, trip, divisor) + weight < divisor:
+                    continue
+                support.is_counted[trip] = not is_reading
+                for at in range(support.stop_offsets[trip], support.stop_offsets[trip + 1]):
+                    order = support.stops[at]
+                    if is_reading and gains[order] > best_gain + 1e-6 and not _holds(members, order):
+                        best, best_gain = as_int(order), gains[order]
+                    gains[order] = 0.0 if is_reading else gains[order] + support.shares[trip]
+    return best, best_gain
+
+
+@inlined
+def _rest(support: Support, trip: int, divisor: int) -> int:
+    """Of its sum, which is small: a division would take longer."""
+    rest: int = support.sums[trip]
+    while rest >= divisor:
+        rest -= divisor
+    return rest
 
 
 @inlined
@@ -69,8 +96,7 @@ def _neighbour(support: Support, order: int, random: Array) -> int:
         return order
     trip = support.trips[support.offsets[order] + below(random, count)]
     first = support.stop_offsets[trip]
-    neighbour: int = support.stops[first + below(random, support.stop_offsets[trip + 1] - first)]
-    return neighbour
+    return as_int(support.stops[first + below(random, support.stop_offsets[trip + 1] - first)])
 
 
 @inlined
@@ -86,7 +112,7 @@ def _gain(support: Support, order: int, weight: int, divisor: int) -> float:
     gain = 0.0
     for index in range(support.offsets[order], support.offsets[order + 1]):
         trip = support.trips[index]
-        if support.sums[trip] % divisor + weight >= divisor:
+        if _rest(support, trip, divisor) + weight >= divisor:
             gain += support.shares[trip]
     return gain
 

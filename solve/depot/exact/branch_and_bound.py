@@ -63,8 +63,6 @@ class BranchAndBound:
         counts = (master.day.network.payloads.least_trips * self._counts_loads, master.orders)
         self._current: Node | None = Node(0.0, everything, (), counts, 0)
         self._closed_bound = math.inf
-        self.nodes = 0
-        self.conflicts = 0
 
     @property
     def bound(self) -> float:
@@ -85,7 +83,6 @@ class BranchAndBound:
             for child in children[dives:]:
                 heapq.heappush(self._open, (child.bound, next(self._numbers), child))
             self._current = children[0] if dives else None
-            self.nodes += 1
         self._target.hear(self.bound)
 
     def _close(self, bound: float) -> list[Node]:
@@ -158,7 +155,6 @@ class BranchAndBound:
         return []
 
     def _forbid(self, trips: Array, eased: Array) -> ConflictRow:
-        self.conflicts += 1
         table = self._master.trips
         distance = self._day.lowered(eased["pool"][0]).physics.legs.distance[0]
         members = tuple(

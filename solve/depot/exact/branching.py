@@ -109,14 +109,13 @@ class Brancher:
     def _try(
         self, master: Master, relaxation: Relaxation, pairs: list[tuple[int, int]], room: float
     ) -> tuple[int, int]:
-        is_open, trip_counts = master.is_open, master.trip_counts
         scores: dict[tuple[int, int], float] = {}
         for pair in pairs:
             served = master.columns.served[:, pair].sum(axis=1)
             score = 1.0
             for barred in (2, 1):
-                master.restrict(is_open & (served != barred), trip_counts)
-                score *= min(max((master.probe() - relaxation.bound) / room, 1e-4), 1.0)
+                gain = master.probe(served == barred, relaxation.bound + room) - relaxation.bound
+                score *= min(max(gain / room, 1e-4), 1.0)
                 if score < max(scores.values(), default=0.0):
                     break
             scores[pair] = score

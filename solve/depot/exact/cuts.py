@@ -128,8 +128,10 @@ def _support(relaxation: Relaxation, chosen: Array) -> Support:
     return Support(
         shares=relaxation.shares[chosen],
         offsets=np.searchsorted(orders, np.arange(served.shape[1] + 1)),
-        trips=trips.copy(),
+        trips=trips.astype(np.uint32),
         stop_offsets=np.searchsorted(by_trip, np.arange(len(served) + 1)),
-        stops=stops.copy(),
+        stops=stops.astype(np.uint32),
         sums=np.zeros(len(served), np.int64),
+        is_counted=np.zeros(len(served), bool),
+        gains=np.zeros(served.shape[1]),
     )

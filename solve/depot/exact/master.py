@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....emit.backends.glop import GrowingLp, LpSolution
+from ....emit.backends.growing_lp import GrowingLp, NumericalError
 from ....kernels.depot.reduced_costs import Duals, Trips, pick_varied, price_trips
 from ....kernels.jit import Array
 from ....runtime.budget import Budget
 from ..day import Day
-from .rows import COUNT_ROW, Columns, Row, duals_for_pricing, entries
+from .rows import COUNT_ROW, Columns, Row, RowTable
 from .trip_table import incidence
 
 ZERO = 1e-6
@@ -19,10 +19,7 @@ _SHORTLIST = 4000
 _USES_OF_AN_ORDER = 6
 _IDLE_ROUNDS = 5
 _COLUMNS_PER_ROW = 4
-
-
-class NumericalError(Exception):
-    """GLOP cannot solve the relaxation, even afresh."""
+_PIVOTS_A_PROBE = 40
 
 
 class Relaxation(NamedTuple):
@@ -47,20 +44,29 @@ class Master:
         self.trips, self.day, self.orders, self.budget = trips, day, day.orders, budget
         self.rows: list[Row] = []
         self.columns = self._columns(np.empty(0, np.int64), np.empty(0))
-        self._scale = 1000 / trip_cost  # GLOP's tolerances are absolute
-        self._excuse_cost = 10 * trip_cost
-        self._tolerance = 1e-10 * trip_cost
-        self.trip_counts = (0.0, float(day.orders))
+        self._excuse_cost, self._tolerance = 10 * trip_cost, 1e-10 * trip_cost
         self._idle_rows = self._idle_columns = np.empty(0, np.int64)
-        self.is_open: Array = np.empty(0, bool)
-        self._lasting = len(lasting)
-        self._rebuild()
+        self._is_open: Array = np.empty(0, bool)
+        self._lasting, self._excuses, places = len(lasting), day.orders + 2, day.orders + 1
+        self._lp = GrowingLp(trip_cost, budget.check)
+        self._lp.add_rows(np.ones(places), np.ones(places), np.empty((places, 0)))
+        # With every order excused, only lower sides can be violated; one column makes up for them all.
+        self._lp.add_columns(np.full(self._excuses, self._excuse_cost), np.eye(self._excuses, places))
+        self._table = RowTable(self.rows, places, len(day.pools))
+        self._column_limit = max(300, _COLUMNS_PER_ROW * places)
         self.add_rows(lasting)
 
     def add_rows(self, rows: Sequence[Row]) -> None:
+        if not rows:
+            return
         self.rows += rows
+        self._table = RowTable(self.rows, self.orders + 1, len(self.day.pools))
         self._idle_rows = np.concatenate([self._idle_rows, np.zeros(len(rows), np.int64)])
-        self._add_lp_rows(rows, self.columns)
+        lower, upper = np.array([row.lower for row in rows]), np.array([row.upper for row in rows])
+        excuses = np.zeros((len(rows), self._excuses), np.float32)
+        excuses[:, -1] = lower > -math.inf
+        new = RowTable(rows, self.orders + 1, len(self.day.pools)).entries(self.columns)
+        self._lp.add_rows(lower, upper, np.hstack([excuses, new.T]))
 
     def add_trips(self, trips: Array, departures: Array | None = None) -> None:
         new = self._columns(
@@ -68,27 +74,29 @@ class Master:
         )
         self.columns = Columns(*map(np.concatenate, zip(self.columns, new, strict=True)))
         self._idle_columns = np.concatenate([self._idle_columns, np.zeros(len(trips), np.int64)])
-        self._add_lp_columns(new)
+        matrix = np.hstack([new.served, self._table.entries(new)])
+        matrix[:, COUNT_ROW] = 1
+        self._lp.add_columns(new.options["cost"], matrix)
+        self._is_open = np.append(self._is_open, np.ones(len(trips), bool))
 
-    def restrict(self, is_open: Array, trip_counts: tuple[float, float]) -> None:
-        changed = np.flatnonzero(is_open != self.is_open)
-        self._lp.set_open(changed + self.orders + 2, is_open[changed])
-        self.is_open, self.trip_counts = is_open, trip_counts
-        self._lp.set_sides(COUNT_ROW, *trip_counts)
-
-    def probe(self) -> float:
-        """The relaxation's value with the columns at hand: an estimate, not a bound."""
-        return self._solve_lp().objective / self._scale
+    def probe(self, is_barred: Array, cutoff: float) -> float:
+        """The relaxation's value without these columns: an estimate, not a bound."""
+        with self._lp.trial():
+            self._lp.set_open(self._excuses, self._is_open & ~is_barred)
+            return self._lp.estimate(cutoff, _PIVOTS_A_PROBE)
 
     def relax(self, candidates: Array, trip_counts: tuple[float, float], cutoff: float) -> Relaxation:
         """Solve over the ascending `candidates`, or stop once the bound reaches the cutoff."""
         self._drop_idle()
         at = np.minimum(np.searchsorted(candidates, self.columns.trips), max(len(candidates) - 1, 0))
-        self.restrict(candidates[at] == self.columns.trips if len(candidates) else at < 0, trip_counts)
+        self._is_open = candidates[at] == self.columns.trips if len(candidates) else at < 0
+        self._lp.set_open(self._excuses, self._is_open)
+        self._lp.set_sides(COUNT_ROW, *trip_counts)
         shortlist = None
         while True:
-            solution = self._solve_lp()
-            duals, dual_value = self._duals(solution)
+            solution = self._lp.solve()
+            dual_value, places = solution.dual_value, self.orders + 1
+            duals = self._table.duals(solution.duals[:places], solution.duals[places:])
             if shortlist is not None and self._add_cheapest(
                 shortlist, *self._price(shortlist, duals, 0.0)[:2]
             ):
@@ -99,8 +107,8 @@ class Master:
                 if len(candidates) > 4 * _SHORTLIST:
                     shortlist = candidates[np.argpartition(reduced, _SHORTLIST)[:_SHORTLIST]]
                 continue
-            shares = solution.values[self.orders + 2 :]
-            if bound < cutoff and solution.values[: self.orders + 2].sum() > ZERO:
+            shares = solution.values[self._excuses :]
+            if bound < cutoff and solution.values[: self._excuses].sum() > ZERO:
                 self._raise_excuse_cost(cutoff)
                 continue
             self._idle_columns = np.where(shares > ZERO, 0, self._idle_columns + 1)
@@ -132,32 +140,11 @@ class Master:
             self.add_trips(candidates[paying[picked]], departures[paying[picked]])
         return len(paying) > 0
 
-    def _duals(self, solution: LpSolution) -> tuple[Duals, float]:
-        """Any duals of the right signs give a valid bound, so wrong signs are cut off rather than trusted."""
-        values = solution.duals / self._scale
-        values = np.where(values > 0, values * np.isfinite(self._lower), values * np.isfinite(self._upper))
-        values[np.abs(values) < 1e-3 * self._tolerance] = 0.0
-        self._lower[COUNT_ROW], self._upper[COUNT_ROW] = self.trip_counts
-        sides = np.where(values > 0, self._lower, np.where(values < 0, self._upper, 0.0))
-        first = self.orders + 1
-        return duals_for_pricing(values[:first], self.rows, values[first:], len(self.day.pools)), float(
-            values @ sides
-        )
-
-    def _solve_lp(self) -> LpSolution:
-        for _ in range(2):
-            self.budget.check()
-            if solution := self._lp.solve(self.budget.remaining + 0.01):
-                return solution
-            self.budget.check()
-            self._rebuild(self.is_open)
-        raise NumericalError
-
     def _raise_excuse_cost(self, cutoff: float) -> None:
         if self._excuse_cost * ZERO > 100 * cutoff:
             raise NumericalError
         self._excuse_cost *= 10
-        self._rebuild(self.is_open)
+        self._lp.set_first_costs(self._excuses, self._excuse_cost)
 
     def _drop_idle(self) -> None:
         """Idle rows and columns slow every solve. Pricing and separation bring them back."""
@@ -167,39 +154,15 @@ class Master:
         keeps = self._idle_rows <= _IDLE_ROUNDS
         self.rows = [row for row, keep in zip(self.rows, keeps, strict=True) if keep]
         self._idle_rows = self._idle_rows[keeps]
-        kept = np.sort(
-            np.argsort(self._idle_columns, kind="stable")[: _COLUMNS_PER_ROW * (self.orders + len(self.rows))]
+        self._table = RowTable(self.rows, self.orders + 1, len(self.day.pools))
+        room = _COLUMNS_PER_ROW * (self.orders + len(self.rows))
+        is_kept = self._lp.is_basic[self._excuses :]
+        is_kept[np.argsort(self._idle_columns, kind="stable")[:room]] = True
+        self.columns, self._idle_columns = self.columns.take(is_kept), self._idle_columns[is_kept]
+        self._lp.keep(
+            np.append(np.ones(self.orders + 1, bool), keeps), np.append(np.ones(self._excuses, bool), is_kept)
         )
-        self.columns, self._idle_columns = self.columns.take(kept), self._idle_columns[kept]
-        self._rebuild()
-
-    def _rebuild(self, is_open: Array | None = None) -> None:
-        self._lp = GrowingLp()
-        places = self.orders + 1
-        self._lower, self._upper = np.ones(places), np.ones(places)
-        self._lower[COUNT_ROW], self._upper[COUNT_ROW] = self.trip_counts
-        self._lp.add_rows(self._lower, self._upper, np.empty((places, 0)))
-        # With every order excused, only lower sides can be violated; one column makes up for them all.
-        self._lp.add_columns(np.full(places + 1, self._excuse_cost * self._scale), np.eye(places + 1, places))
-        self.is_open = np.empty(0, bool)
-        self._add_lp_rows(self.rows, self.columns.take(np.empty(0, int)))
-        self._add_lp_columns(self.columns)
-        self._column_limit = len(self.columns.trips) + max(300, _COLUMNS_PER_ROW * (places + len(self.rows)))
-        if is_open is not None:
-            self.restrict(is_open, self.trip_counts)
-
-    def _add_lp_rows(self, rows: Sequence[Row], columns: Columns) -> None:
-        lower, upper = np.array([row.lower for row in rows]), np.array([row.upper for row in rows])
-        excuses = np.zeros((len(rows), self.orders + 2))
-        excuses[:, -1] = lower > -math.inf
-        self._lp.add_rows(lower, upper, np.hstack([excuses, entries(rows, columns)]))
-        self._lower, self._upper = np.concatenate([self._lower, lower]), np.concatenate([self._upper, upper])
-
-    def _add_lp_columns(self, columns: Columns) -> None:
-        matrix = np.hstack([columns.served, entries(self.rows, columns).T])
-        matrix[:, COUNT_ROW] = 1
-        self._lp.add_columns(columns.options["cost"] * self._scale, matrix)
-        self.is_open = np.concatenate([self.is_open, np.ones(len(columns.trips), bool)])
+        self._column_limit = len(self._idle_columns) + max(300, room)
 
     def _columns(self, trips: Array, departures: Array) -> Columns:
         return Columns(

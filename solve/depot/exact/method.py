@@ -6,6 +6,7 @@ import math
 
 from ....compiler.errors import GraphTooLargeError
 from ....compiler.graph import Graph
+from ....emit.backends.growing_lp import NumericalError
 from ....instances.model.errors import InputError
 from ....instances.model.plan import Objective
 from ....kernels.depot.reduced_costs import Trips
@@ -16,7 +17,6 @@ from ..search.annealer import solve_by_search
 from ..search.background import BackgroundSearch
 from .fleet_sizes import explore
 from .makespan import minimise_makespan
-from .master import NumericalError
 from .targets import Cheapest
 from .trip_table import priced_trips
 from .unserved import lose_fewest, spend_least

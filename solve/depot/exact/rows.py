@@ -1,7 +1,6 @@
 """The rows of the relaxation beyond "serve each order once". Every one holds for every plan."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,6 +12,9 @@ from ....kernels.jit import Array
 # The first rows are the orders, numbered as places; row 0, the depot's, counts trips.
 COUNT_ROW = 0
 _NO_CAP = 1000
+_MOMENT_ROW = np.dtype(
+    [("time", "f8"), ("first_pool", "i8"), ("last_pool", "i8"), ("is_battery", "?"), ("swap_seconds", "f8")]
+)
 
 
 class SetRow(NamedTuple):
@@ -71,33 +73,103 @@ class Columns(NamedTuple):
         return Columns(*(part[rows] for part in self))
 
 
-def entries(rows: Sequence[Row], columns: Columns) -> Array:
-    """[row, column]."""
-    matrix = np.zeros((len(rows), len(columns.trips)))
-    options = columns.options
-    sets = {index: row for index, row in enumerate(rows) if isinstance(row, SetRow)}
-    if sets:
-        weights, reciprocals, caps = _set_arrays(list(sets.values()), columns.served.shape[1])
-        matrix[list(sets)] = np.minimum(caps, np.floor(columns.served @ weights * reciprocals)).T
-    by_resource: dict[tuple[tuple[int, ...], float | None], dict[int, float]] = defaultdict(dict)
-    for index, row in enumerate(rows):
-        if isinstance(row, TimeRow):
-            by_resource[row.pools, row.swap_seconds][index] = row.time
-        elif isinstance(row, ConflictRow):
-            orders, pool, latest, earliest_return, duration, charge = np.array(row.members).T[:, :, None]
-            matrix[index] = np.any(
-                (columns.served[:, orders[:, 0].astype(int)].T > 0)
-                & (options["pool"] == pool)
-                & (options["latest"] <= latest)
-                & (options["earliest"] + options["duration"] >= earliest_return)
-                & (options["duration"] >= duration)
-                & (options["charge"] >= charge),
-                axis=0,
+class RowTable:
+    """Rows as arrays: made once, and asked in every round of pricing."""
+
+    def __init__(self, rows: Sequence[Row], places: int, pools: int) -> None:
+        self._count, self._pools = len(rows), pools
+        self._sets, self._times, self._conflicts = (
+            np.array([index for index, row in enumerate(rows) if isinstance(row, kind)], int)
+            for kind in (SetRow, TimeRow, ConflictRow)
+        )
+        sets = [row for row in rows if isinstance(row, SetRow)]
+        self._weights = np.zeros((places, len(sets)), np.float32)
+        which = np.repeat(np.arange(len(sets)), np.array([len(row.orders) for row in sets], int))
+        orders = [order for row in sets for order in row.orders]
+        self._weights[orders, which] = [weight for row in sets for weight in row.weights]
+        self._reciprocals = np.array([1.0001 / row.divisor for row in sets], np.float32)
+        self._caps = np.array([row.cap for row in sets], np.float32)
+        times = [
+            (row.time, row.pools[0], row.pools[-1], row.swap_seconds is not None, row.swap_seconds or 0.0)
+            for row in rows
+            if isinstance(row, TimeRow)
+        ]
+        self._moments = np.array(times, _MOMENT_ROW)
+        ranked = np.argsort(self._moments["time"], kind="stable")
+        self._moments, self._times = self._moments[ranked], self._times[ranked]
+        conflicts = [row for row in rows if isinstance(row, ConflictRow)]
+        members = [(index, *member) for index, row in enumerate(conflicts) for member in row.members]
+        self._members = np.array(members, MEMBER)
+
+    def entries(self, columns: Columns) -> Array:
+        """[column, row]."""
+        matrix, options = np.zeros((len(columns.options), self._count), np.float32), columns.options[:, None]
+        if len(self._sets):
+            counts = np.floor(columns.served @ self._weights * self._reciprocals)
+            matrix[:, self._sets] = np.minimum(self._caps, counts)
+        if len(moments := self._moments):
+            seconds = options["duration"]
+            if moments["is_battery"].any():
+                seconds = np.where(
+                    moments["is_battery"], seconds - moments["swap_seconds"] + options["charge"], seconds
+                )
+            departures = columns.departures[:, None]
+            holds = (departures < moments["time"]) & (
+                moments["time"] <= departures + seconds - AIRBORNE_MARGIN
             )
-    for (pools, swap_seconds), times in by_resource.items():
-        holds = airborne(np.array(list(times.values())), columns.departures, held(options, swap_seconds))
-        matrix[list(times)] = holds & is_among(options, pools)
-    return matrix
+            if self._pools > 1:
+                holds &= (moments["first_pool"] <= options["pool"]) & (
+                    options["pool"] <= moments["last_pool"]
+                )
+            matrix[:, self._times] = holds
+        if len(members := self._members):
+            stands_in = (
+                (columns.served[:, members["order"]] > 0)
+                & (options["pool"] == members["pool"])
+                & (options["latest"] <= members["latest"])
+                & (options["earliest"] + options["duration"] >= members["earliest_return"])
+                & (options["duration"] >= members["duration"])
+                & (options["charge"] >= members["charge"])
+            )
+            firsts = np.searchsorted(members["conflict"], np.arange(len(self._conflicts)))
+            matrix[:, self._conflicts] = np.logical_or.reduceat(stands_in, firsts, axis=1)
+        return matrix
+
+    def duals(self, order_duals: Array, row_duals: Array) -> Duals:
+        """Rows that charge nothing are left out."""
+        set_charges, conflict_charges = -row_duals[self._sets], -row_duals[self._conflicts]
+        sets = np.flatnonzero(set_charges)
+        set_charges, caps = set_charges[sets], self._caps[sets]
+        return Duals(
+            np.concatenate([[0.0], order_duals[1:]]),
+            -float(order_duals[COUNT_ROW]),
+            *self._timing(-row_duals[self._times]),
+            self._weights.take(sets, axis=1),
+            self._reciprocals[sets],
+            caps,
+            set_charges,
+            float(np.maximum(-set_charges, 0.0) @ caps),
+            self._members[conflict_charges[self._members["conflict"]] != 0],
+            conflict_charges,
+            np.zeros(len(sets), np.float32),
+        )
+
+    def _timing(self, charges: Array) -> tuple[Array, Array, Array]:
+        """As in `Duals`: the moments, each pool's first, and its swap."""
+        charged, charges = self._moments[charges != 0], charges[charges != 0]
+        moments, firsts = np.zeros(self._pools * (len(charged) + 1), MOMENT), np.zeros(self._pools + 1, int)
+        swap_seconds = np.zeros(self._pools)
+        moments["time"] = math.inf
+        for pool in range(self._pools):
+            is_own = (charged["first_pool"] <= pool) & (pool <= charged["last_pool"])
+            own, first = charged[is_own], firsts[pool]
+            firsts[pool + 1] = end = first + len(own) + 1
+            if len(own):
+                moments["time"][first : end - 1] = own["time"]
+                moments["drones"][first + 1 : end] = np.cumsum(charges[is_own] * ~own["is_battery"])
+                moments["batteries"][first + 1 : end] = np.cumsum(charges[is_own] * own["is_battery"])
+                swap_seconds[pool] = own["swap_seconds"].max()
+        return moments, firsts[:-1], swap_seconds
 
 
 def held(options: Array, swap_seconds: float | None) -> Array:
@@ -118,49 +190,3 @@ def airborne(times: Array, departures: Array, durations: Array) -> Array:
         times[:, None] <= departures + durations - AIRBORNE_MARGIN
     )
     return is_airborne
-
-
-def duals_for_pricing(order_duals: Array, rows: Sequence[Row], row_duals: Array, pools: int) -> Duals:
-    charged = [(rows[index], -float(row_duals[index])) for index in np.flatnonzero(row_duals).tolist()]
-    times = sorted(
-        ((row, charge) for row, charge in charged if isinstance(row, TimeRow)), key=lambda pair: pair[0].time
-    )
-    moments, first_moments, swap_seconds = list[tuple[float, float, float]](), [], np.zeros(pools)
-    for pool in range(pools):
-        first_moments.append(len(moments))
-        drones = batteries = 0.0
-        for row, charge in (pair for pair in times if pool in pair[0].pools):
-            moments.append((row.time, drones, batteries))
-            if row.swap_seconds is None:
-                drones += charge
-            else:
-                batteries, swap_seconds[pool] = batteries + charge, row.swap_seconds
-        moments.append((math.inf, drones, batteries))
-    sets = [(row, charge) for row, charge in charged if isinstance(row, SetRow)]
-    conflicts = [(row, charge) for row, charge in charged if isinstance(row, ConflictRow)]
-    members = [(index, *member) for index, (row, _) in enumerate(conflicts) for member in row.members]
-    weights, reciprocals, caps = _set_arrays([row for row, _ in sets], len(order_duals))
-    return Duals(
-        order_rewards=np.concatenate([[0.0], order_duals[1:]]),
-        trip_charge=-float(order_duals[COUNT_ROW]),
-        moments=np.array(moments, MOMENT),
-        first_moments=np.array(first_moments),
-        swap_seconds=swap_seconds,
-        set_weights=weights,
-        set_reciprocals=reciprocals,
-        set_caps=caps,
-        set_charges=np.array([charge for _, charge in sets], np.float64),
-        set_rewards=sum((-charge * row.cap for row, charge in sets if charge < 0), 0.0),
-        members=np.array(members, MEMBER),
-        conflict_charges=np.array([charge for _, charge in conflicts], np.float64),
-        set_sums=np.zeros(len(sets), np.float32),
-    )
-
-
-def _set_arrays(rows: Sequence[SetRow], places: int) -> tuple[Array, Array, Array]:
-    weights = np.zeros((places, len(rows)), np.float32)
-    orders = [order for row in rows for order in row.orders]
-    which = np.repeat(np.arange(len(rows)), np.array([len(row.orders) for row in rows], int))
-    weights[orders, which] = [weight for row in rows for weight in row.weights]
-    reciprocals = np.array([1.0001 / row.divisor for row in rows], np.float32)
-    return weights, reciprocals, np.array([row.cap for row in rows], np.float32)

@@ -7,6 +7,7 @@ import numpy as np
 from ....kernels.depot.reduced_costs import OPTION, Trips
 from ....kernels.jit import Array
 from ..day import Day
+from ..exact.rows import Columns
 from ..exact.trip_table import undominated
 from ..routes import Route
 from ..timetable import fly_all, route_cost
@@ -58,6 +59,12 @@ class Paths(NamedTuple):
         are_real: Array = ~np.any((ranked[:, 1:] == ranked[:, :-1]) & (ranked[:, 1:] > 0), axis=1)
         are_real &= np.count_nonzero(stops, axis=1) <= most[self.options["pool"]]
         return are_real
+
+    def as_columns(self, day: Day) -> Columns:
+        orders, places = self.orders(day), day.orders + 1
+        cells = (np.arange(len(orders))[:, None] * places + orders)[orders > 0]
+        served = np.bincount(cells, minlength=len(orders) * places).reshape(-1, places).astype(np.float32)
+        return Columns(np.arange(len(orders)), self.departures, self.options, served)
 
     def as_table(self, day: Day) -> Trips:
         """They must be real."""

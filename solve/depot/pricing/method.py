@@ -3,10 +3,10 @@
 import contextlib
 import logging
 
+from ....emit.backends.growing_lp import NumericalError
 from ....instances.model.plan import Objective
 from ....runtime.budget import OutOfTimeError
 from ...options import Method
-from ..exact.master import NumericalError
 from ..job import Job
 from ..search.parallel import ParallelSearch
 from .quick_bound import least_fixed_cost, quick_bound

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ....kernels.depot import pricing as kernels
-from ....kernels.depot.labels import CUT_WORDS, GLANCE, LABEL, MOST_CUTS, MOST_NEIGHBOURS, NOT_NEAR, Charges
-from ....kernels.depot.reduced_costs import OPTION, Duals
+from ....kernels.depot.labels import GLANCE, LABEL, MOST_NEIGHBOURS, NOT_NEAR, Charges
+from ....kernels.depot.reduced_costs import OPTION
 from ....kernels.jit import Array
 from ....runtime.budget import Budget
 from ..day import Day
-from ..exact.rows import duals_for_pricing
 from .columns import Paths
 from .legs import LeastLegs, most_gained
+from .rewards import Rewards
 
 _FIRST_NEIGHBOURS = 8
 _BEAM_LEGS = 10
@@ -26,31 +26,6 @@ _MEMORY_SHARE = 0.12
 
 class TooManyLabelsError(Exception):
     """A pass would take more memory or work than it was given."""
-
-
-class Rewards(NamedTuple):
-    """The duals of a relaxation, as pricing reads them."""
-
-    legs: Array
-    """[from, to]: what the rows charge, less the reward of `from`."""
-    timing: Duals
-    """Of these, only the moments count."""
-    value: float
-    cut_members: Array
-    cut_memory: Array
-    cut_charges: Array
-
-    @classmethod
-    def of_orders(cls, rewards: Array, pools: int) -> "Rewards":
-        legs = np.broadcast_to(-rewards[:, None], (len(rewards),) * 2)
-        no_cuts = (
-            np.zeros((len(rewards), CUT_WORDS), np.int64),
-            np.zeros((0, 0, CUT_WORDS), np.int64),
-            np.zeros(MOST_CUTS),
-        )
-        return cls(
-            legs, duals_for_pricing(np.zeros(1), [], np.empty(0), pools), float(rewards.sum()), *no_cuts
-        )
 
 
 class Priced(NamedTuple):

@@ -8,9 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ....compiler.payloads import Payloads
+from ....kernels.depot.labels import CUT_WORDS, MOST_CUTS
 from ....kernels.depot.separation import grow_sets
 from ....kernels.jit import Array
-from ..exact.rows import SetRow
+from ..day import Day
+from ..exact.rows import Columns, RowTable, SetRow, TimeRow
+from .columns import Paths
+from .rewards import Rewards
 
 _LEAST_VIOLATION = 0.05
 
@@ -40,14 +44,51 @@ class HalvesRow(NamedTuple):
     lower: float = -math.inf
 
 
-def leg_entries(rows: Sequence[LegRow], orders: Array, places: int) -> Array:
-    """[row, trip]."""
-    path = np.pad(orders, ((0, 0), (1, 1)))
-    is_leg, matrix = path[:, :-1] + path[:, 1:] != 0, np.zeros((len(rows), len(orders)))
-    for index, row in enumerate(rows):
-        origins, destinations = mask(row.origins, places), mask(row.destinations, places)
-        matrix[index] = np.sum(origins[path[:, :-1]] & destinations[path[:, 1:]] & is_leg, axis=1)
-    return matrix
+PricedRow = LegRow | HalvesRow | TimeRow
+
+
+class PricedRowTable:
+    """Such rows as arrays."""
+
+    def __init__(self, day: Day, rows: Sequence[PricedRow]) -> None:
+        self._day, self._count, places = day, len(rows), day.orders + 1
+        self._legs, self._halves, self._times = (
+            np.array([index for index, row in enumerate(rows) if isinstance(row, kind)], int)
+            for kind in (LegRow, HalvesRow, TimeRow)
+        )
+        legs = [row for row in rows if isinstance(row, LegRow)]
+        self._origins, self._destinations = (
+            np.array([mask(getattr(row, end), places) for row in legs], bool).reshape(-1, places).T.copy()
+            for end in ("origins", "destinations")
+        )
+        self._bits = halves_bits([row for row in rows if isinstance(row, HalvesRow)], places, CUT_WORDS)
+        self._timing = RowTable([row for row in rows if isinstance(row, TimeRow)], 1, len(day.pools))
+
+    def entries(self, paths: Paths) -> Array:
+        """[trip, row]."""
+        orders = paths.orders(self._day)
+        matrix = np.zeros((len(orders), self._count), np.float32)
+        path = np.zeros((orders.shape[1] + 2, len(orders)), int)
+        path[1:-1] = orders.T
+        is_counted = self._origins[path[:-1]] & self._destinations[path[1:]]
+        matrix[:, self._legs] = np.sum(is_counted & (path[:-1] + path[1:] != 0)[:, :, None], axis=0)
+        matrix[:, self._times] = self._timing.entries(
+            Columns(orders, paths.departures, paths.options, orders)
+        )
+        if len(self._halves):
+            matrix[:, self._halves] = halves_entries(*self._bits, orders)[:, : len(self._halves)]
+        return matrix
+
+    def rewards(self, order_duals: Array, row_duals: Array, value: float) -> Rewards:
+        on_legs = np.flatnonzero(row_duals[self._legs])
+        origins = self._origins[:, on_legs] * row_duals[self._legs[on_legs]]
+        legs = -order_duals[:, None] - origins @ self._destinations[:, on_legs].T.astype(float)
+        charges = np.zeros(MOST_CUTS)
+        charges[: len(self._halves)] = -row_duals[self._halves]
+        # A cut that charges nothing need not be counted.
+        members = self._bits[0] & np.packbits(charges > 0, bitorder="little").view(np.int64)
+        timing = self._timing.duals(np.zeros(1), row_duals[self._times])
+        return Rewards(legs, timing, value, members, self._bits[1], charges)
 
 
 def mask(members: frozenset[int], places: int) -> Array:
@@ -68,14 +109,14 @@ def halves_bits(rows: Sequence[HalvesRow], places: int, words: int) -> tuple[Arr
 
 
 def halves_entries(members: Array, memory: Array, orders: Array) -> Array:
-    """[bit, trip]."""
+    """[trip, bit]."""
     halves, after = np.zeros((len(orders), members.shape[1]), np.int64), np.zeros(len(orders), int)
     counts = np.zeros((len(orders), 64 * members.shape[1]), np.uint8)
     for here in orders.T[::-1]:
         halves &= memory[here, after]
         counts += np.unpackbits((halves & members[here]).view(np.uint8), axis=1, bitorder="little")
         halves, after = halves ^ members[here], here
-    return counts.T
+    return counts
 
 
 def with_memory(cut: SetRow, orders: Array) -> HalvesRow:

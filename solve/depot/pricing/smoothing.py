@@ -10,7 +10,7 @@ from ....kernels.depot.duals import balance
 from ....kernels.jit import Array
 from ..day import Day
 from .columns import Paths
-from .pricer import Rewards
+from .rewards import Rewards
 
 _SWEEPS = 10
 # Trips this many times the softness above zero have no share worth keeping.

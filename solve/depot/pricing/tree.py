@@ -23,10 +23,10 @@ from ..exact.targets import Cheapest
 from ..job import Job
 from .columns import Paths
 from .forecast import Forecast
-from .master import Fractional, PricedMaster, PricedRow
+from .master import Fractional, PricedMaster
 from .pricer import TooManyLabelsError
 from .root import Root
-from .rows import GrownSets, HalvesRow, LegRow, flows_of, with_memory
+from .rows import GrownSets, HalvesRow, LegRow, PricedRow, flows_of, with_memory
 
 _WIDTHS = (6, 25, 0)
 _CUTS_A_ROUND = 40
@@ -203,9 +203,7 @@ class PricedTree:
         room = min(self._cutoff - history[-1], 0.02 * history[-1])
         if len(history) > 3 and history[-1] - history[-4] <= 3 * _LEAST_PROGRESS * room:
             return None
-        relaxation = Relaxation(
-            0.0, shares, self._master.columns(paths), shares, fractional.rewards.timing, 0.0
-        )
+        relaxation = Relaxation(0.0, shares, paths.as_columns(day), shares, fractional.rewards.timing, 0.0)
         orders = paths.orders(day)
         has_learnt = work < _HEAVY_PASS and self._pricer.forbid_cycles(paths)
         rows: list[PricedRow] = [*cuts.overdrawn_times(relaxation, self._resources)]
@@ -304,12 +302,8 @@ class PricedTree:
             return []
         room = min(self._cutoff - node.bound, 0.02 * node.bound) or 1.0
 
-        def score(trial: tuple[LegRow, float]) -> float:
-            return math.prod(
-                min(max((side - fractional.value) / room, 1e-3), 1.0) for side in self._master.probe(*trial)
-            )
-
-        row, value = max(trials, key=score)
+        gains = (np.array(self._master.probe(trials, fractional.value + room)) - fractional.value) / room
+        row, value = trials[int(np.clip(gains, 1e-3, 1.0).prod(axis=1).argmax())]
         sides = row._replace(lower=math.ceil(value)), row._replace(upper=math.floor(value))
         return [node._replace(decisions=(*node.decisions, side)) for side in sides]
 

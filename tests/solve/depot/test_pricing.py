@@ -22,8 +22,9 @@ from loadgraph.instances.model.plan import Objective
 from loadgraph.runtime.budget import Budget
 from loadgraph.solve.depot.day import Day
 from loadgraph.solve.depot.exact.trip_table import incidence, priced_trips
-from loadgraph.solve.depot.pricing.pricer import Pricer, Rewards
+from loadgraph.solve.depot.pricing.pricer import Pricer
 from loadgraph.solve.depot.pricing.quick_bound import quick_bound
+from loadgraph.solve.depot.pricing.rewards import Rewards
 from support.brute_force import optimum
 from support.cases import for_cases, one_of, seeds
 from support.network_brute_force import NetworkByForce
