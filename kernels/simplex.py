@@ -38,9 +38,10 @@ class Simplex(NamedTuple):
     norms: Array  # [position]: squared, of the inverse's rows
     values: Array
     reduced: Array
+    free: Array  # room to list the variables that may enter; the next three are in that order
+    losses: Array  # the reduced cost, in the direction in which the variable can move
+    slopes: Array  # likewise the pivot row
     weights: Array  # Devex's
-    pivot_row: Array  # [index into `free`]
-    free: Array  # room to list the variables that may enter
     duals: Array
     column: Array  # [position]
     residuals: Array  # [row]
@@ -49,21 +50,23 @@ class Simplex(NamedTuple):
 
 
 @kernel
-def optimise(lp: Simplex, inverts: bool) -> int:
-    """From the basis in `sides`, which need not be feasible either way, nor whole if it `inverts`.
+def optimise(lp: Simplex, known: int) -> int:
+    """From the basis in `sides`, which need not be feasible either way.
 
-    The dual method stops at the cutoff, with an objective that is only an estimate.
+    The inverse is known for so many of the first rows; if for none, the basis need not be whole. The dual
+    method stops at the cutoff, with an objective that is only an estimate.
     """
     lp = refer_to(lp)
     progress, shake = lp.progress[0], 1.0
     while progress.pivots_left > 0:
-        if inverts:
+        _extend(lp, known)
+        if not known:
             _invert(lp)
         before = progress.pivots
         _price(lp)
         _choose_sides(lp)
-        inverts = not _evaluate(lp)
-        if not inverts:
+        known = len(lp.basis) * _evaluate(lp)
+        if known:
             verdict = _dual(lp, shake)
             if verdict != OPTIMAL:
                 return verdict
@@ -78,24 +81,26 @@ def optimise(lp: Simplex, inverts: bool) -> int:
 
 
 @inlined
-def _times(lp: Simplex, vector: Array, variable: int) -> float:
-    rows, entries, total = lp.rows, lp.entries, 0.0
-    for at in range(lp.starts[variable], lp.starts[variable + 1]):
+def _times(starts: Array, rows: Array, entries: Array, vector: Array, variable: int) -> float:
+    total = 0.0
+    for at in range(starts[variable], starts[variable + 1]):
         total += vector[rows[at]] * entries[at]
     return total
 
 
 @step
 def _solve_column(lp: Simplex, variable: int) -> None:
-    for position in range(len(lp.basis)):
-        lp.column[position] = _times(lp, lp.inverse[position], variable)
+    starts, rows, entries, inverse, column = lp.starts, lp.rows, lp.entries, lp.inverse, lp.column
+    for position in range(len(column)):
+        column[position] = _times(starts, rows, entries, inverse[position], variable)
 
 
 @step
-def _solve_row(lp: Simplex, position: int, free: int) -> None:
-    row = lp.inverse[position]
-    for index in range(free):
-        lp.pivot_row[index] = _times(lp, row, as_int(lp.free[index]))
+def _solve_row(lp: Simplex, position: int, count: int) -> None:
+    starts, rows, entries, row = lp.starts, lp.rows, lp.entries, lp.inverse[position]
+    free, slopes, sides = lp.free, lp.slopes, lp.sides
+    for index in range(count):
+        slopes[index] = sides[free[index]] * _times(starts, rows, entries, row, free[index])
 
 
 @vectorised
@@ -112,24 +117,37 @@ def _subtract(target: Array, factor: float, source: Array) -> float:
 @step
 def _exchange(lp: Simplex, position: int, variable: int) -> None:
     """`column` is that of the variable, which takes this position of the basis."""
-    row, pivot = lp.inverse[position], lp.column[position]
+    inverse, column, norms = lp.inverse, lp.column, lp.norms
+    row, pivot = inverse[position], column[position]
     for index in range(len(row)):
         row[index] = row[index] / pivot if abs(row[index]) > _NOISE else 0.0
-    lp.norms[position] /= pivot * pivot
+    norms[position] /= pivot * pivot
     for other in range(len(row)):
-        if other != position and abs(lp.column[other]) > _NOISE:
-            lp.norms[other] = _subtract(lp.inverse[other], lp.column[other], row)
+        if other != position and abs(column[other]) > _NOISE:
+            norms[other] = _subtract(inverse[other], column[other], row)
     lp.basis[position], lp.sides[variable] = variable, BASIC
+
+
+@spliced
+def _extend(lp: Simplex, known: int) -> None:
+    """The inverse to the later rows, whose own variables become basic."""
+    size = len(lp.basis)
+    for position in range(size):
+        for row in range(known if position < known else 0, size):
+            lp.inverse[position, row] = -1.0 if row == position else 0.0
+    for position in range(known, size):
+        lp.basis[position], lp.norms[position] = position, 1.0
+    for position in range(known if known < size else 0):
+        for at in range(lp.starts[lp.basis[position]], lp.starts[lp.basis[position] + 1]):
+            row = lp.rows[at]
+            if row >= known:
+                lp.norms[row] = _subtract(lp.inverse[row], -1.0 * lp.entries[at], lp.inverse[position])
 
 
 @spliced
 def _invert(lp: Simplex) -> None:
     """Basic columns that depend on the others leave, and rows fill the places that stay empty."""
     size = len(lp.basis)
-    for position in range(size):
-        for row in range(size):
-            lp.inverse[position, row] = -1.0 if row == position else 0.0
-        lp.basis[position], lp.norms[position] = position, 1.0
     for variable in range(size, len(lp.sides)):
         if lp.sides[variable] == BASIC:
             _solve_column(lp, variable)
@@ -152,8 +170,16 @@ def _price(lp: Simplex) -> None:
     for position in range(len(lp.basis)):
         if lp.costs[lp.basis[position]] != 0:
             _subtract(lp.duals, -lp.costs[lp.basis[position]], lp.inverse[position])
-    for variable in range(len(lp.sides)):
-        lp.reduced[variable] = lp.costs[variable] - _times(lp, lp.duals, variable)
+    starts, rows, entries, duals, reduced, costs = (
+        lp.starts,
+        lp.rows,
+        lp.entries,
+        lp.duals,
+        lp.reduced,
+        lp.costs,
+    )
+    for variable in range(len(costs)):
+        reduced[variable] = costs[variable] - _times(starts, rows, entries, duals, variable)
 
 
 @spliced
@@ -206,7 +232,8 @@ def _count(lp: Simplex, variable: int) -> float:
 def _list_free(lp: Simplex) -> int:
     count = 0
     for variable in range(len(lp.sides)):
-        lp.free[count] = variable
+        lp.free[count], lp.losses[count] = variable, lp.sides[variable] * lp.reduced[variable]
+        lp.weights[count] = 1.0
         count += lp.sides[variable] != BASIC and lp.lower[variable] < lp.upper[variable]
     return count
 
@@ -215,33 +242,36 @@ def _list_free(lp: Simplex) -> int:
 def _pivot(lp: Simplex, position: int, index: int, free: int, move: float, side: int) -> int:
     """The free variable of this index enters, moving so far. Returns how many are free then."""
     entering, leaving = as_int(lp.free[index]), lp.basis[position]
-    ratio, progress = lp.reduced[entering] / lp.pivot_row[index], lp.progress[0]
-    progress.objective += move * lp.reduced[entering]
+    ratio, progress = lp.losses[index] / lp.slopes[index], lp.progress[0]
+    progress.objective += move * lp.sides[entering] * lp.losses[index]
     progress.pivots, progress.pivots_left = progress.pivots + 1, progress.pivots_left - 1
-    for other in range(free):
-        lp.reduced[lp.free[other]] -= ratio * lp.pivot_row[other]
-    for other in range(len(lp.basis)):
-        lp.values[lp.basis[other]] -= move * lp.column[other]
-    lp.values[entering] += move
-    lp.reduced[leaving], lp.sides[leaving] = -ratio, side
-    lp.values[leaving] = lp.lower[leaving] if side == AT_LOWER else lp.upper[leaving]
+    _subtract(lp.losses[:free], ratio, lp.slopes)
+    values, basis, column = lp.values, lp.basis, lp.column
+    for other in range(len(basis)):
+        values[basis[other]] -= move * column[other]
+    values[entering] += move
+    lp.free[index], lp.losses[index], lp.sides[leaving] = leaving, -side * ratio, side
+    values[leaving] = lp.lower[leaving] if side == AT_LOWER else lp.upper[leaving]
     _exchange(lp, position, entering)
-    is_fixed = lp.lower[leaving] == lp.upper[leaving]
-    lp.free[index] = lp.free[free - 1] if is_fixed else leaving
-    return free - 1 if is_fixed else free
+    if lp.lower[leaving] < lp.upper[leaving]:
+        return free
+    lp.free[index], lp.losses[index] = lp.free[free - 1], lp.losses[free - 1]
+    lp.weights[index] = lp.weights[free - 1]
+    return free - 1
 
 
 @spliced
 def _dual(lp: Simplex, shake: float) -> int:
     """Until the values keep their bounds. Reduced costs of the wrong sign are taken as zero."""
     free, progress = as_int(-1), lp.progress[0]
+    basis, values, lower, upper, norms = lp.basis, lp.values, lp.lower, lp.upper, lp.norms
     while True:
         position, worst, excess = as_int(-1), 0.0, 0.0
-        for other in range(len(lp.basis)):
-            held = lp.basis[other]
-            beyond = lp.values[held] - min(max(lp.values[held], lp.lower[held]), lp.upper[held])
-            if abs(beyond) > _PRIMAL_TOLERANCE and beyond * beyond > worst * lp.norms[other]:
-                position, worst, excess = other, beyond * beyond / lp.norms[other], beyond
+        for other in range(len(basis)):
+            held = basis[other]
+            beyond = values[held] - min(max(values[held], lower[held]), upper[held])
+            if (abs(beyond) > _PRIMAL_TOLERANCE) & (beyond * beyond > worst * norms[other]):
+                position, worst, excess = other, beyond * beyond / norms[other], beyond
         if position < 0:
             return OPTIMAL
         if progress.pivots_left <= 0 or (free >= 0 and progress.objective >= progress.cutoff):
@@ -249,9 +279,8 @@ def _dual(lp: Simplex, shake: float) -> int:
         if free < 0:
             free = _list_free(lp)
             for index in range(free):
-                side, reduced = lp.sides[lp.free[index]], lp.reduced[lp.free[index]]
                 noise = shake * _SHAKEN_COSTS * (1 + uniform(lp.random))
-                lp.reduced[lp.free[index]] = side * (max(side * reduced, 0.0) + noise)
+                lp.losses[index] = max(lp.losses[index], 0.0) + noise
         _solve_row(lp, position, free)
         index = _entering(lp, free, 1.0 if excess > 0 else -1.0)
         if index < 0:
@@ -265,19 +294,17 @@ def _dual(lp: Simplex, shake: float) -> int:
 @spliced
 def _entering(lp: Simplex, free: int, direction: float) -> int:
     """Harris's test: the largest pivot among the variables that nearly tie."""
-    limit, best, largest = np.inf, as_int(-1), _LEAST_PIVOT
+    limit, best, largest, losses, slopes = 1e300, as_int(-1), _LEAST_PIVOT, lp.losses, lp.slopes
     for index in range(free):
-        side = lp.sides[lp.free[index]]
-        slope, room = direction * side * lp.pivot_row[index], side * lp.reduced[lp.free[index]]
-        if (slope > _LEAST_PIVOT) & (max(room, 0.0) + _DUAL_TOLERANCE < limit * slope):
-            limit = (max(room, 0.0) + _DUAL_TOLERANCE) / slope
+        slope, room = direction * slopes[index], max(losses[index], 0.0) + _DUAL_TOLERANCE
+        if room < limit * slope and slope > _LEAST_PIVOT:
+            limit = room / slope
     for index in range(free):
-        side = lp.sides[lp.free[index]]
-        slope, room = direction * side * lp.pivot_row[index], side * lp.reduced[lp.free[index]]
-        if (slope > largest) & (room <= limit * slope):
+        slope = direction * slopes[index]
+        if max(losses[index], 0.0) <= limit * slope and slope > largest:
             best, largest = index, slope
-    if best >= 0 and lp.sides[lp.free[best]] * lp.reduced[lp.free[best]] < 0:
-        lp.reduced[lp.free[best]] = 0.0
+    if best >= 0:
+        losses[best] = max(losses[best], 0.0)
     return best
 
 
@@ -287,15 +314,13 @@ def _primal(lp: Simplex, shake: float) -> int:
     free, progress, tolerance, is_shaken = _list_free(lp), lp.progress[0], _DUAL_TOLERANCE, False
     for row in range(len(lp.duals)):
         tolerance = max(tolerance, 1e-11 * abs(lp.duals[row]))
-    for variable in range(len(lp.weights)):
-        lp.weights[variable] = 1.0
+    losses, weights, slopes = lp.losses, lp.weights, lp.slopes
     while True:
         index, best = as_int(-1), 0.0
         for other in range(free):
-            variable = lp.free[other]
-            gain = -lp.sides[variable] * lp.reduced[variable]
-            if (gain > tolerance) & (gain * gain > best * lp.weights[variable]):
-                index, best = other, gain * gain / lp.weights[variable]
+            gain = -losses[other]
+            if gain * abs(gain) > best * weights[other] and gain > tolerance:
+                index, best = other, gain * gain / weights[other]
         if index < 0 or progress.pivots_left <= 0:
             return OPTIMAL if index < 0 else GOING_ON
         for position in range(0 if is_shaken else len(lp.basis)):
@@ -313,13 +338,13 @@ def _primal(lp: Simplex, shake: float) -> int:
             for other in range(len(lp.basis)):
                 lp.values[lp.basis[other]] -= side * span * lp.column[other]
             lp.values[entering] += side * span
-            lp.sides[entering], progress.pivots = -side, progress.pivots + 1
+            lp.sides[entering], losses[index], progress.pivots = -side, -losses[index], progress.pivots + 1
             continue
         _solve_row(lp, position, free)
-        weight = min(lp.weights[entering] / lp.column[position] ** 2, 1e30)
+        weight = min(weights[index] / lp.column[position] ** 2, 1e30)
         for other in range(free):
-            lp.weights[lp.free[other]] = max(lp.weights[lp.free[other]], weight * lp.pivot_row[other] ** 2)
-        lp.weights[lp.basis[position]] = max(weight, 1.0)
+            weights[other] = max(weights[other], weight * slopes[other] * slopes[other])
+        weights[index] = max(weight, 1.0)
         falls = side * lp.column[position] > 0
         free = _pivot(lp, position, index, free, side * move, as_int(1 if falls else -1))
 

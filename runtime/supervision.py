@@ -7,8 +7,10 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Protocol
+
+from threadpoolctl import ThreadpoolController
 
 from .budget import WORKER_NAME, Budget, OutOfTimeError, Progress, available_cores
 from .compile_clock import is_compiling, working_clock
@@ -30,6 +32,11 @@ def _peak_gb() -> float:
     import resource
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 class Limits(Protocol):
@@ -79,8 +86,10 @@ class Supervisor:
 
         worker = threading.Thread(target=guarded, name=WORKER_NAME, daemon=True)
         try:
-            worker.start()
-            self._wait(done, meanwhile, stop)
+            # The matrices are small, and BLAS's own threads would spin on the cores that the search needs.
+            with _libraries().limit(limits=1, user_api="blas"):
+                worker.start()
+                self._wait(done, meanwhile, stop)
         except KeyboardInterrupt:
             self.interrupted = True
             self.budget.stopped.set()

@@ -44,7 +44,8 @@ class GrowingLp:
         # Of each entry, ascending by variable: first each row's own, and then the columns.
         self._variables, self._rows = np.empty(0, np.int32), np.empty(0, np.uint16)
         self._entries = np.empty(0, np.float32)
-        self._inverse: tuple[Array, Array, Array] | None = None
+        self._basis, self._inverse, self._norms = np.empty(0, np.uint32), np.empty((0, 0)), np.empty(0)
+        """For the first rows; the kernel works out the others."""
         self._simplex: Simplex | None = None
         self._random, self._progress = np.zeros(1, np.uint64), np.zeros(1, PROGRESS)
 
@@ -53,6 +54,20 @@ class GrowingLp:
         """For each column."""
         is_basic: Array = self._sides[self._size :] == BASIC
         return is_basic
+
+    @property
+    def is_slack(self) -> Array:
+        """For each row."""
+        is_slack: Array = self._sides[: self._size] == BASIC
+        return is_slack
+
+    def basis_among(self, rows: Array, columns: Array) -> Array:
+        """For `start_from`, in a programme of just those that are marked."""
+        sides: Array = self._sides[np.append(rows, columns)]
+        return sides
+
+    def start_from(self, basis: Array) -> None:
+        self._sides[:], self._basis = basis, self._basis[:0]
 
     def add_rows(self, lower: Array, upper: Array, entries: Array) -> None:
         size, count = self._size, len(lower)
@@ -69,7 +84,8 @@ class GrowingLp:
         ranked = np.argsort(self._variables, kind="stable")
         self._take_entries(ranked)
         self._add_variables(size, np.zeros(count), lower, upper, BASIC)
-        self._size, self._inverse = size + count, None
+        self._basis[self._basis >= size] += count
+        self._size += count
 
     def add_columns(self, costs: Array, entries: Array) -> None:
         places = np.flatnonzero(entries != 0)
@@ -83,13 +99,25 @@ class GrowingLp:
     def keep(self, rows: Array, columns: Array) -> None:
         """Those that are marked."""
         kept = np.append(rows, columns)
+        numbers, positions = np.cumsum(kept, dtype=np.int32) - 1, kept[self._basis]
+        # The inverse survives if only columns outside the basis go, and rows whose own variable is in it.
+        if len(positions) == self._size and np.all(
+            (self._sides == BASIC)[~kept] == (np.flatnonzero(~kept) < self._size)
+        ):
+            self._basis, self._norms = (
+                numbers[self._basis[positions]].astype(np.uint32),
+                self._norms[positions],
+            )
+            self._inverse = self._inverse.compress(positions, axis=0).compress(rows, axis=1)
+        else:
+            self._basis = self._basis[:0]
         self._take_entries(kept[self._variables] & rows[self._rows])
-        self._variables = (np.cumsum(kept, dtype=np.int32) - 1)[self._variables]
-        self._rows = (np.cumsum(rows) - 1).astype(np.uint16)[self._rows]
+        self._variables = numbers[self._variables]
+        self._rows = numbers[self._rows].astype(np.uint16)
         self._costs, self._lower, self._upper, self._sides = (
             part[kept] for part in (self._costs, self._lower, self._upper, self._sides)
         )
-        self._size, self._inverse, self._simplex = int(rows.sum()), None, None
+        self._size, self._simplex = int(rows.sum()), None
 
     def set_sides(self, row: int, lower: float, upper: float) -> None:
         self._lower[row], self._upper[row] = lower, upper
@@ -103,7 +131,11 @@ class GrowingLp:
 
     def solve(self) -> LpSolution:
         if not self._run():
-            self._sides[: self._size], self._sides[self._size :], self._inverse = BASIC, AT_LOWER, None
+            self._sides[: self._size], self._sides[self._size :], self._basis = (
+                BASIC,
+                AT_LOWER,
+                self._basis[:0],
+            )
             if not self._run():
                 raise NumericalError
         assert self._simplex
@@ -122,10 +154,9 @@ class GrowingLp:
     @contextmanager
     def trial(self) -> Iterator[None]:
         """Bounds may change within; they and the basis are put back afterwards."""
-        if self._inverse is None:
+        if len(self._basis) < self._size:
             self.solve()
-        assert self._inverse
-        parts = self._lower, self._upper, self._sides, *self._inverse
+        parts = self._lower, self._upper, self._sides, self._basis, self._inverse, self._norms
         saved = [part.copy() for part in parts]
         yield
         for part, old in zip(parts, saved, strict=True):
@@ -146,10 +177,12 @@ class GrowingLp:
         return False
 
     def _advance(self, pivots: int, cutoff: float) -> int:
-        size, count, inverts = self._size, len(self._sides), self._inverse is None
-        if self._inverse is None:
-            self._inverse = np.empty(size, np.int64), np.empty((size, size)), np.empty(size)
-        if inverts or self._simplex is None:
+        size, count, known = self._size, len(self._sides), len(self._basis)
+        if known < size:
+            self._basis, self._norms = np.resize(self._basis, size), np.resize(self._norms, size)
+            inverse, self._inverse = self._inverse, np.empty((size, size))
+            self._inverse[:known, :known] = inverse[:known, :known]
+        if known < size or self._simplex is None:
             self._simplex = Simplex(
                 np.searchsorted(self._variables, np.arange(count + 1, dtype=np.int32)).astype(np.uint64),
                 self._rows,
@@ -158,15 +191,18 @@ class GrowingLp:
                 self._lower,
                 self._upper,
                 self._sides,
-                *self._inverse,
-                *np.empty((4, count)),
-                np.empty(count + 1, np.uint32),
+                self._basis,
+                self._inverse,
+                self._norms,
+                *np.empty((2, count)),
+                np.empty(count, np.uint32),
+                *np.empty((3, count)),
                 *np.empty((3, size)),
                 self._random,
                 self._progress,
             )
         self._progress["pivots_left"], self._progress["cutoff"] = pivots, cutoff
-        return optimise(self._simplex, inverts)
+        return optimise(self._simplex, known)
 
     def _add_entries(self, variables: Array, rows: Array, entries: Array) -> None:
         self._variables, self._rows, self._entries = (

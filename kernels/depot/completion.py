@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit import Array, inlined, kernel
+from ..jit import Array, as_int, inlined, kernel
 
 
 @kernel
@@ -14,54 +14,65 @@ def bound_starts(
     steps: Array,
     most_stops: int,
     starts: Array,
-    work: Array,
+    others: Array,
     came_from: Array,
+    row: Array,
 ) -> None:
-    """starts[payload band, battery band, order]: the cheapest walk to a suffix that has used so much.
+    """starts[payload band, order, battery band]: the cheapest walk to a suffix that has used so much.
 
     A leg costs `legs`; times the payload band's scale, it also costs `energies` and uses `steps` bands of the
-    battery. A walk may repeat an order, but not after one step, so `work` keeps the best from any place other
-    than `came_from`.
+    battery. A walk may repeat an order, but not after one step, so `others` keeps the best from any place
+    other than `came_from`.
     """
-    bands, levels, places = starts.shape
+    bands, places, levels = starts.shape
     for band in range(bands - 1, -1, -1):
-        scale = scales[band]
-        for level in range(levels - 1, -1, -1):
-            best, runner_up, origin = starts[band, level], work[band, level], came_from[band, level]
-            for to in range(places):
+        scale, best, runner_up, origin = scales[band], starts[band], others[band], came_from[band]
+        for to in range(places):
+            for level in range(levels):
                 is_reached = level + scale * steps[0, to] <= levels
-                best[to] = legs[0, to] + scale * energies[0, to] if is_reached else np.inf
-                runner_up[to], origin[to] = np.inf, 0
-            # Orders lighter than a band may leave a walk in it, so it grows there one stop at a time.
-            for round_number in range(most_stops):
-                has_changed = False
-                for via in range(1, places):
-                    above = band + rises[via]
-                    if above >= bands or (round_number and rises[via]):
+                best[to, level] = legs[0, to] + scale * energies[0, to] if is_reached else np.inf
+                runner_up[to, level], origin[to, level] = np.inf, 0
+        # Orders lighter than a band may leave a walk in it, so it grows there one stop at a time.
+        for round_number in range(most_stops):
+            changes = 0
+            for via in range(1, places):
+                above = band + rises[via]
+                if above >= bands or (round_number and rises[via]):
+                    continue
+                for to in range(1, places):
+                    if not scale * steps[via, to] < levels:
                         continue
-                    for to in range(1, places):
-                        used = level + scale * steps[via, to]
-                        if used >= levels:
-                            continue
-                        more = int(used)
-                        before = (
-                            work[above, more, via]
-                            if came_from[above, more, via] == to
-                            else starts[above, more, via]
-                        )
-                        value = before + legs[via, to] + scale * energies[via, to]
-                        if value < runner_up[to]:
-                            has_changed |= _improve(best, runner_up, origin, to, via, value)
-                if not has_changed:
-                    break
+                    used, cost = as_int(scale * steps[via, to]), legs[via, to] + scale * energies[via, to]
+                    if levels == 1 and starts[above, via, 0] + cost >= runner_up[to, 0]:
+                        continue
+                    ways = starts[above, via, used:], others[above, via, used:], came_from[above, via, used:]
+                    if _offer(*ways, to, cost, runner_up[to], row):
+                        changes += _improve(best[to], runner_up[to], origin[to], via, row[: levels - used])
+            if not changes:
+                break
 
 
 @inlined
-def _improve(best: Array, runner_up: Array, origin: Array, to: int, via: int, value: float) -> bool:
-    if value < best[to]:
-        runner_up[to] = runner_up[to] if origin[to] == via else best[to]
-        best[to], origin[to] = value, via
-        return True
-    if origin[to] != via:
-        runner_up[to] = value
-    return bool(origin[to] != via)
+def _offer(
+    best: Array, runner_up: Array, origin: Array, to: int, cost: float, needed: Array, values: Array
+) -> int:
+    """The walks that go on to this place. Without branches, so that levels are taken several at once."""
+    useful = 0
+    for level in range(len(best)):
+        first, second = best[level], runner_up[level]
+        value = (second if origin[level] == to else first) + cost
+        values[level] = value
+        useful += value < needed[level]
+    return useful
+
+
+@inlined
+def _improve(best: Array, runner_up: Array, origin: Array, via: int, values: Array) -> int:
+    changes = 0
+    for level in range(len(values)):
+        value, first, second, was = values[level], best[level], runner_up[level], origin[level]
+        lowered = second if was == via else min(second, max(value, first))
+        best[level], runner_up[level] = min(value, first), lowered
+        origin[level] = via if value < first else was
+        changes += (value < first) | (lowered < second)
+    return changes

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..jit import Array, as_int, inlined, step
+from ..jit import Array, as_int, inlined, kernel, step
 from ..physics import Physics
 from .extension import (
     Suffix,
@@ -22,8 +22,10 @@ from .extension import (
     prepend,
 )
 
-CUT_WORDS = 4
-MOST_CUTS = 64 * CUT_WORDS
+# A rank-one cut takes four bits of a word: three for its sum so far, and the highest to catch a carry.
+CUTS_A_WORD, CUT_WORDS = 15, 20
+MOST_CUTS = CUTS_A_WORD * CUT_WORDS
+_HIGH_BITS = int("8" * CUTS_A_WORD, 16)
 MOST_NEIGHBOURS = 63
 NOT_NEAR = -1
 
@@ -39,12 +41,12 @@ LABEL = np.dtype(
         ("uncollected", "i8"),
         ("earliest_return", "f8"),
         ("duration", "f8"),
-        ("halves", "i8", CUT_WORDS),  # a bit for each cut that the next of its orders will charge
         ("through", "f8"),  # the least reduced cost of a whole trip that ends so, as far as is known
         ("distance", "f8"),
         ("parent", "i4"),
         ("stop", "i2"),
         ("size", "i2"),
+        ("sums", "i8", CUT_WORDS),  # for each cut, the weights of its orders that have yet to be charged
     ]
 )
 
@@ -52,6 +54,15 @@ LABEL = np.dtype(
 # What a scan for a dominating label reads: its resources coarsely, twelve bits each, the highest left clear.
 GLANCE = np.dtype([("value", "f8"), ("resources", "i8"), ("remembered", "i8")])
 _STEPS, _CARRIES = 2047, sum(1 << 12 * field + 11 for field in range(5))
+
+
+class Cuts(NamedTuple):
+    """Rank-one cuts, packed as a label's sums are."""
+
+    weights: Array  # [order, word]
+    divisors: Array  # [word]
+    memory: Array  # [from, to, word]: all bits of the cuts that remember across this leg
+    charges: Array  # [word, cut]
 
 
 class Charges(NamedTuple):
@@ -65,15 +76,13 @@ class Charges(NamedTuple):
     least: Array  # [from, to]: that, and the least that the leg costs
     starts: Array  # [payload band, order]: the least that a trip is charged until there
     band_width: int
-    battery_starts: Array  # [wide band, band of kWh used, order]: likewise; empty if the battery seldom binds
+    battery_starts: Array  # [wide band, order, band of kWh used]: likewise; empty if the battery seldom binds
     wide_band_width: int
     bands_per_kwh: float
     day_ends: float
     neighbours: Array  # [order, bit]
     bits: Array  # [order, other order], or NOT_NEAR
-    cut_members: Array  # [order, word]
-    cut_memory: Array  # [from, to, word]: the cuts that remember across this leg; empty if there are no cuts
-    cut_charges: Array
+    cuts: Cuts
     round_trips: Array  # [order]: what a trip there costs at the least
     is_timed: bool  # a trip's return and duration count, beyond its windows
     lighter_is_better: bool
@@ -102,7 +111,7 @@ def promise(charges: Charges, label: Any, order: int) -> float:
     if len(table):
         start = max(
             start,
-            table[label.payload // charges.wide_band_width, int(label.kwh * charges.bands_per_kwh), order],
+            table[label.payload // charges.wide_band_width, order, int(label.kwh * charges.bands_per_kwh)],
         )
     return float(label.reduced + start)
 
@@ -126,14 +135,15 @@ def extend(physics: Physics, charges: Charges, rest: Any, stop: int, threshold: 
     reduced += tariff.per_metre * (suffix.distance - rest.distance) + tariff.per_kwh * (suffix.kwh - rest.kwh)
     if len(charges.surcharges) and not is_one_stop(here, there):
         reduced += charges.surcharges[order]
-    for word in range(CUT_WORDS):
-        halves = (
-            rest.halves[word] & charges.cut_memory[order, there.order, word] if len(charges.cut_memory) else 0
-        )
-        reduced += _charged(charges, word, halves & charges.cut_members[order, word])
-        label.halves[word] = halves ^ charges.cut_members[order, word]
     label.reduced, label.payload, label.kwh, label.latest = reduced, suffix.payload, suffix.kwh, suffix.latest
-    if promise(charges, label, order) >= threshold:
+    room, cuts = threshold - promise(charges, label, order), charges.cuts
+    if not room > 0:
+        return False
+    for word in range(len(cuts.divisors)):
+        sums = (rest.sums[word] & cuts.memory[order, there.order, word]) + cuts.weights[order, word]
+        label.sums[word], full = carry(sums, cuts.divisors[word])
+        label.reduced += _charged(cuts, word, full)
+    if label.reduced - reduced >= room:
         return False
     remembered, left = as_int(1), rest.remembered
     while left:
@@ -147,10 +157,17 @@ def extend(physics: Physics, charges: Charges, rest: Any, stop: int, threshold: 
 
 
 @inlined
-def _charged(charges: Charges, word: int, cuts: int) -> float:
+def carry(sums: int, divisors: int) -> tuple[int, int]:
+    """Take the divisor from each sum that has reached it. Also the highest bits of those."""
+    full = ((sums | _HIGH_BITS) - divisors) & _HIGH_BITS
+    return sums - (divisors & (full - (full >> 3))), full
+
+
+@inlined
+def _charged(cuts: Cuts, word: int, bits: int) -> float:
     total = 0.0
-    while cuts:
-        total, cuts = total + charges.cut_charges[64 * word + trailing_zeros(cuts)], cuts & (cuts - 1)
+    while bits:
+        total, bits = total + cuts.charges[word, trailing_zeros(bits) >> 2], bits & (bits - 1)
     return total
 
 
@@ -197,8 +214,11 @@ def is_as_free(one: Any, other: Any) -> bool:
 
 
 @step
-def handicap(physics: Physics, charges: Charges, one: Any, other: Any) -> float:
-    """Of a label that is as free: how much dearer a start can be before it; infinite if one may fail."""
+def handicap(physics: Physics, charges: Charges, one: Any, other: Any, most: float) -> float:
+    """Of a label that is as free: how much dearer a start can be before it.
+
+    Infinite if one may fail, or if it is more than the most that matters.
+    """
     if (
         one.uncollected != other.uncollected
         or one.size > other.size
@@ -209,6 +229,24 @@ def handicap(physics: Physics, charges: Charges, one: Any, other: Any) -> float:
         return np.inf
     waiting = dearer_waiting(physics, one, other)
     total: float = charges.tariff[0].per_kwh * waiting
-    for word in range(CUT_WORDS):
-        total += _charged(charges, word, one.halves[word] & ~other.halves[word])
+    cuts = charges.cuts
+    for word in range(len(cuts.divisors)):
+        total += _charged(cuts, word, ~((other.sums[word] | _HIGH_BITS) - one.sums[word]) & _HIGH_BITS)
+        if total > most:
+            return np.inf
     return total if one.kwh + waiting <= other.kwh else np.inf
+
+
+@kernel
+def count_cuts(cuts: Cuts, orders: Array, counts: Array) -> None:
+    """counts[trip, cut], as labels charge them. `orders` is [trip, position], and zero beyond the last."""
+    for trip in range(len(orders)):
+        for word in range(len(cuts.divisors)):
+            sums = after = 0
+            for position in range(orders.shape[1] - 1, -1, -1):
+                order = orders[trip, position]
+                sums = (sums & cuts.memory[order, after, word]) + cuts.weights[order, word]
+                (sums, full), after = carry(sums, cuts.divisors[word]), order
+                while full:
+                    counts[trip, CUTS_A_WORD * word + (trailing_zeros(full) >> 2)] += 1
+                    full &= full - 1

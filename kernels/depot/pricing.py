@@ -166,7 +166,7 @@ def _is_ruled_out(physics: Physics, charges: Charges, state: Labelling, new: Any
         if (
             may_be_as_free(state.guide_glances[row], resources, new.remembered)
             and is_as_free(state.guides[row], new)
-            and state.guide_glances[row].value - handicap(physics, charges, state.guides[row], new) >= needed
+            and _is_within(physics, charges, state.guides[row], new, state.guide_glances[row].value - needed)
         ):
             break
         row += 1
@@ -205,7 +205,12 @@ def _keep(physics: Physics, charges: Charges, duals: Duals, state: Labelling, co
 
 @inlined
 def _dominates(physics: Physics, charges: Charges, one: Any, other: Any) -> bool:
-    return is_as_free(one, other) and one.reduced + handicap(physics, charges, one, other) <= other.reduced
+    return is_as_free(one, other) and _is_within(physics, charges, one, other, other.reduced - one.reduced)
+
+
+@inlined
+def _is_within(physics: Physics, charges: Charges, one: Any, other: Any, lead: float) -> bool:
+    return handicap(physics, charges, one, other, lead) <= lead
 
 
 @inlined
@@ -352,6 +357,8 @@ def look_back(
                         old = state.labels[at]
                         bound = (old.through if size == new.size else floor) + new.reduced - old.reduced
                         if bound > through and is_as_free(old, new):
-                            through = max(through, bound - handicap(physics, charges, old, new))
+                            through = max(
+                                through, bound - handicap(physics, charges, old, new, bound - through)
+                            )
             best, legs[here.order, order] = min(best, through), min(legs[here.order, order], through)
         rest.through = max(best, floor)

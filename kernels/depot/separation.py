@@ -64,19 +64,29 @@ def _best_exchange(
 ) -> tuple[int, float]:
     """The order that gains most in this position. Only the trips of the other members can gain."""
     best, best_gain, gains = members[position], old_gain, support.gains
-    for is_reading in (False, True):
-        for other in range(len(members)):
-            first, end = support.offsets[members[other]], support.offsets[members[other] + 1]
-            for index in range(first, first if other == position else end):
-                trip = support.trips[index]
-                if support.is_counted[trip] != is_reading or _rest(support, trip, divisor) + weight < divisor:
-                    continue
-                support.is_counted[trip] = not is_reading
-                for at in range(support.stop_offsets[trip], support.stop_offsets[trip + 1]):
-                    order = support.stops[at]
-                    if is_reading and gains[order] > best_gain + 1e-6 and not _holds(members, order):
-                        best, best_gain = as_int(order), gains[order]
-                    gains[order] = 0.0 if is_reading else gains[order] + support.shares[trip]
+    offsets, trips, is_counted, stop_offsets, stops = (
+        support.offsets,
+        support.trips,
+        support.is_counted,
+        support.stop_offsets,
+        support.stops,
+    )
+    for other in range(len(members)):
+        first = offsets[members[other]]
+        for index in range(first, first if other == position else offsets[members[other] + 1]):
+            trip = trips[index]
+            if not is_counted[trip] and _rest(support, trip, divisor) + weight >= divisor:
+                is_counted[trip], share = True, support.shares[trip]
+                for at in range(stop_offsets[trip], stop_offsets[trip + 1]):
+                    gains[stops[at]] += share
+    for member in members:
+        gains[member] = 0.0
+    for order in range(len(gains)):
+        if gains[order] > best_gain + 1e-6:
+            best, best_gain = order, gains[order]
+        gains[order] = 0.0
+    for trip in range(len(is_counted)):
+        is_counted[trip] = False
     return best, best_gain
 
 
@@ -95,8 +105,8 @@ def _neighbour(support: Support, order: int, random: Array) -> int:
     if count == 0:
         return order
     trip = support.trips[support.offsets[order] + below(random, count)]
-    first = support.stop_offsets[trip]
-    return as_int(support.stops[first + below(random, support.stop_offsets[trip + 1] - first)])
+    first, end = as_int(support.stop_offsets[trip]), as_int(support.stop_offsets[trip + 1])
+    return as_int(support.stops[first + below(random, end - first)])
 
 
 @inlined
@@ -132,33 +142,38 @@ def find_heavy_sets(
     ranks[seed] gets the step at which each order joined; the set of the first sizes[seed] steps is touched by
     shortfalls[seed] fewer trips than its weight needs.
     """
-    orders = len(weights) - 1
+    support, orders, untouched = refer_to(support), len(weights) - 1, support.gains
     for seed in range(1, orders + 1):
         touching, weight, chosen = 0.0, 0, seed
+        for order in range(1, orders + 1):
+            untouched[order] = 1.0
         for size in range(1, orders):
-            ranks[seed, chosen] = size
-            touching += _untouched(support, chosen)
-            _add(support, chosen, size)
-            weight += weights[chosen]
+            ranks[seed, chosen], untouched[chosen] = size, np.inf
+            touching, weight = touching + _touch(support, chosen, untouched), weight + weights[chosen]
             shortfall = (weight + capacity - 1) // capacity - touching
             if shortfall > shortfalls[seed] + 1e-6:
                 shortfalls[seed], sizes[seed] = shortfall, size
-            best = np.inf
+            best, per_weight = np.inf, 1 / capacity
             for order in range(1, orders + 1):
-                if ranks[seed, order] > orders:
-                    loss = _untouched(support, order) - weights[order] / capacity
-                    if loss < best:
-                        best, chosen = loss, order
-        for trip in range(len(support.sums)):
-            support.sums[trip] = 0
+                loss = untouched[order] - weights[order] * per_weight
+                if loss < best:
+                    best, chosen = loss, order
+        for trip in range(len(support.is_counted)):
+            support.is_counted[trip] = False
+    for order in range(1, orders + 1):
+        untouched[order] = 0.0
 
 
 @inlined
-def _untouched(support: Support, order: int) -> float:
+def _touch(support: Support, order: int, untouched: Array) -> float:
+    """The shares of the order's trips that were not counted before."""
     total = 0.0
     for index in range(support.offsets[order], support.offsets[order + 1]):
-        if support.sums[support.trips[index]] == 0:
-            total += support.shares[support.trips[index]]
+        trip = support.trips[index]
+        if not support.is_counted[trip]:
+            support.is_counted[trip], total = True, total + support.shares[trip]
+            for at in range(support.stop_offsets[trip], support.stop_offsets[trip + 1]):
+                untouched[support.stops[at]] -= support.shares[trip]
     return total
 
 

@@ -15,7 +15,7 @@ from ..job import Work
 from ..options import Options
 from .day import Day
 from .explain.unservable import orders_in_no_trip
-from .routes import Route
+from .routes import Hint, Route
 from .timetable import timetable
 
 log = logging.getLogger("loadgraph")
@@ -27,6 +27,8 @@ class Job(Work):
         self.day, self._keeps_graph = day, keeps_graph
         self.start: list[Route] = []
         """For the search to begin from. They may leave orders out, or fail to fly."""
+        self.hint: Hint | None = None
+        """The latest relaxation."""
         self.left_out: list[int] = []
         """By the search's best attempt, while it has no plan."""
         self.unservable: tuple[Unserved, ...] = ()
@@ -38,6 +40,9 @@ class Job(Work):
         self.first_parcels = np.where(splits, splits - 1, np.arange(day.orders))
         """For each parcel, the index of the first of its order."""
         self._graphs: list[Graph] = []
+
+    def suggest(self, hint: Hint) -> None:
+        self.hint = hint
 
     def notify(self, notice: str) -> None:
         if not self.is_aside:

@@ -3,25 +3,29 @@
 import heapq
 import itertools
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ....kernels.depot.reduced_costs import Trips
 from ....kernels.jit import Array
-from ..routes import Route
+from ..routes import Hint, Route
 from . import cuts, scheduling
 from .branching import Brancher, Decision, TripCount, allowed, trip_shares
-from .master import ZERO, Master, Relaxation
+from .master import ZERO, Master, Relaxation, Snapshot
 from .resources import resources_of
-from .rows import ConflictRow, Row, is_among
+from .rows import Columns, ConflictRow, Row, is_among
 from .trip_table import is_flown, orders_of, route_of
 
 _ROUNDS_OF_TIMES = 12
 _ROOT_ROUNDS, _NODE_ROUNDS = 30, 8
 # Cutting stops once a round closes less than this share of the gap.
 _LEAST_PROGRESS = 0.03
-_BRANCHING_TRIALS = 6
-_HEAVY_SETS = 3
+_BRANCHING_TRIALS = 10
+_MOST_SNAPSHOTS = 5000
+_HEAVY_SETS, _CUTS_A_ROUND = 3, 60
 
 
 class Node(NamedTuple):
@@ -31,6 +35,7 @@ class Node(NamedTuple):
     decisions: tuple[Decision, ...]
     trip_counts: tuple[float, float]
     depth: int
+    start: Snapshot | None = None
 
 
 class Target(Protocol):
@@ -48,7 +53,8 @@ class Target(Protocol):
 
 
 class BranchAndBound:
-    def __init__(self, master: Master, target: Target) -> None:
+    def __init__(self, master: Master, target: Target, suggest: Callable[[Hint], None]) -> None:
+        self._suggest = suggest
         self._master, self._day, self._target = master, master.day, target
         self._resources = resources_of(master.day)
         # Leaving out a split order is one trip, which may weigh more than a drone can lift.
@@ -80,8 +86,10 @@ class BranchAndBound:
             # Follow the promising side while it may hold the best plan; that is where plans are found.
             lowest = self._open[0][0] if self._open else node.bound
             dives = bool(children) and children[0].bound <= lowest + 0.5 * (self._cutoff - lowest)
+            # A wide tree would fill the memory with snapshots.
+            start = self._master.snapshot() if children and len(self._open) < _MOST_SNAPSHOTS else None
             for child in children[dives:]:
-                heapq.heappush(self._open, (child.bound, next(self._numbers), child))
+                heapq.heappush(self._open, (child.bound, next(self._numbers), child._replace(start=start)))
             self._current = children[0] if dives else None
         self._target.hear(self.bound)
 
@@ -93,6 +101,8 @@ class BranchAndBound:
         master, candidates, bound = self._master, node.candidates, node.bound
         for decision in node.decisions:
             candidates = candidates[allowed(decision, master.trips, candidates, master.orders)]
+        if node.start:
+            master.restore(node.start)
         history: list[float] = []
         while True:
             relaxation = master.relax(candidates, node.trip_counts, self._cutoff)
@@ -107,7 +117,8 @@ class BranchAndBound:
             if not promising.all():
                 self._close(cutoff)
                 candidates = candidates[promising]
-            history.append(bound)
+            history.append(relaxation.bound)
+            self._suggest(Hint(partial(_routes_of, master.trips, relaxation.columns), relaxation.shares))
             trips, shares = trip_shares(relaxation)
             if np.all(np.minimum(shares, 1 - shares) < 10 * ZERO):
                 rows = self._fly_or_forbid(trips[shares > 0.5], relaxation, len(history))
@@ -183,7 +194,7 @@ class BranchAndBound:
         return [
             *cuts.overdrawn_times(relaxation, self._resources),
             *cuts.heavy_set_cuts(relaxation, self._day.network.payloads, _HEAVY_SETS * self._counts_loads),
-            *cuts.rank_one_cuts(relaxation, self._random, self._master.orders),
+            *cuts.rank_one_cuts(relaxation, self._random, _CUTS_A_ROUND),
         ]
 
     def _branch(self, node: Node, candidates: Array, relaxation: Relaxation) -> list[Node]:
@@ -200,3 +211,11 @@ class BranchAndBound:
             decisions = (*node.decisions, side)
             children.append(Node(node.bound, node.candidates, decisions, (least, most), node.depth + 1))
         return children
+
+
+def _routes_of(table: Trips, columns: Columns) -> list[Route]:
+    departures = columns.departures.tolist()
+    return [
+        route_of(table, trip)._replace(departure=at)
+        for trip, at in zip(columns.trips, departures, strict=True)
+    ]

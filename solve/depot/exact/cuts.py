@@ -80,13 +80,12 @@ def _can_be_levelled(options: Array, durations: Array, shares: Array, drones: in
     return bool(load.max() <= drones + ZERO)
 
 
-def rank_one_cuts(
-    relaxation: Relaxation, random: Array, most: int, only_halves: bool = False
-) -> list[SetRow]:
+def rank_one_cuts(relaxation: Relaxation, random: Array, most: int, patterns: int = 0) -> list[SetRow]:
+    """Of the first few patterns, or of all."""
     support = _support(relaxation, relaxation.shares < 1 - ZERO)
     seeds = np.flatnonzero(np.diff(support.offsets))
     found: dict[SetRow, float] = {}
-    for weights, divisor in (pattern for pattern in _PATTERNS if pattern[1] == 2 or not only_halves):
+    for weights, divisor in _PATTERNS[: patterns or None]:
         sets = np.zeros((len(seeds) * (6 if len(weights) == 3 else 2), len(weights)), np.int64)
         sets[:, 0] = np.resize(seeds, len(sets))
         sides = np.empty(len(sets))
@@ -129,7 +128,7 @@ def _support(relaxation: Relaxation, chosen: Array) -> Support:
         shares=relaxation.shares[chosen],
         offsets=np.searchsorted(orders, np.arange(served.shape[1] + 1)),
         trips=trips.astype(np.uint32),
-        stop_offsets=np.searchsorted(by_trip, np.arange(len(served) + 1)),
+        stop_offsets=np.searchsorted(by_trip, np.arange(len(served) + 1)).astype(np.uint64),
         stops=stops.astype(np.uint32),
         sums=np.zeros(len(served), np.int64),
         is_counted=np.zeros(len(served), bool),

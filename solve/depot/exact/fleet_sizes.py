@@ -45,7 +45,7 @@ def explore(
     def run(day: Day, target: Target) -> float:
         master = Master(as_scheduled(day, trips), day, budget or job.budget, lasting)
         master.add_rows(cuts)
-        tree = BranchAndBound(master, target)
+        tree = BranchAndBound(master, target, job.suggest)
         tree.run()
         return tree.bound
 

@@ -1,5 +1,6 @@
 """The set-partitioning relaxation over a table of trips, solved by adding the trips that price out."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,8 +18,8 @@ from .trip_table import incidence
 ZERO = 1e-6
 _SHORTLIST = 4000
 _USES_OF_AN_ORDER = 6
-_IDLE_ROUNDS = 5
-_COLUMNS_PER_ROW = 4
+_IDLE_ROUNDS = 1
+_COLUMNS_PER_ROW, _COLUMNS_A_SNAPSHOT = 3, 2
 _PIVOTS_A_PROBE = 40
 
 
@@ -34,6 +35,15 @@ class Relaxation(NamedTuple):
     """The duals' own objective, before any allowance for trips of negative reduced cost."""
 
 
+class Snapshot(NamedTuple):
+    """Enough of a master to go on from its solution."""
+
+    rows: list[Row]
+    trips: Array
+    departures: Array
+    basis: Array
+
+
 class Master:
     """Columns 0 to n + 1 are artificial: one for each order, and two that excuse the other rows."""
 
@@ -42,23 +52,58 @@ class Master:
         trip_cost = float(trips.options["cost"].mean()) if len(trips.options) else 0.0
         trip_cost = trip_cost or 1.0
         self.trips, self.day, self.orders, self.budget = trips, day, day.orders, budget
+        self._trip_cost, self._excuse_cost, self._tolerance = trip_cost, 10 * trip_cost, 1e-10 * trip_cost
+        self._lasting, self._excuses = len(lasting), day.orders + 2
+        self._start(lasting)
+
+    def _start(self, rows: Sequence[Row]) -> None:
+        places = self.orders + 1
         self.rows: list[Row] = []
         self.columns = self._columns(np.empty(0, np.int64), np.empty(0))
-        self._excuse_cost, self._tolerance = 10 * trip_cost, 1e-10 * trip_cost
-        self._idle_rows = self._idle_columns = np.empty(0, np.int64)
+        self._idle_rows, self._reduced = np.empty(0, np.int64), np.empty(0)
         self._is_open: Array = np.empty(0, bool)
-        self._lasting, self._excuses, places = len(lasting), day.orders + 2, day.orders + 1
-        self._lp = GrowingLp(trip_cost, budget.check)
+        self._lp = GrowingLp(self._trip_cost, self.budget.check)
         self._lp.add_rows(np.ones(places), np.ones(places), np.empty((places, 0)))
         # With every order excused, only lower sides can be violated; one column makes up for them all.
         self._lp.add_columns(np.full(self._excuses, self._excuse_cost), np.eye(self._excuses, places))
-        self._table = RowTable(self.rows, places, len(day.pools))
-        self._column_limit = max(300, _COLUMNS_PER_ROW * places)
-        self.add_rows(lasting)
+        self._table = RowTable([], places, len(self.day.pools))
+        self._column_limit = max(300, _COLUMNS_PER_ROW * (places + len(rows))) * 2
+        self.add_rows(rows)
+
+    def snapshot(self) -> Snapshot:
+        """Of the last solution: the rows that bind, and the columns that are nearest to paying."""
+        rows, columns = self._with_first(
+            ~self._lp.is_slack[self.orders + 1 :] | (np.arange(len(self.rows)) < self._lasting),
+            self._promising(_COLUMNS_A_SNAPSHOT * (self.orders + len(self.rows))),
+        )
+        is_kept = columns[self._excuses :]
+        return Snapshot(
+            list(itertools.compress(self.rows, rows[self.orders + 1 :])),
+            self.columns.trips[is_kept],
+            self.columns.departures[is_kept],
+            self._lp.basis_among(rows, columns),
+        )
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self._start(snapshot.rows)
+        self.add_trips(snapshot.trips, snapshot.departures)
+        self._lp.start_from(snapshot.basis)
+
+    def _promising(self, most: int) -> Array:
+        is_kept = self._lp.is_basic[self._excuses :]
+        is_kept[np.argsort(self._reduced)[: min(most, int(self._is_open.sum()))]] = True
+        return is_kept
+
+    def _with_first(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """Marks for the whole programme."""
+        return np.append(np.ones(self.orders + 1, bool), rows), np.append(
+            np.ones(self._excuses, bool), columns
+        )
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         if not rows:
             return
+        self._drop_idle()
         self.rows += rows
         self._table = RowTable(self.rows, self.orders + 1, len(self.day.pools))
         self._idle_rows = np.concatenate([self._idle_rows, np.zeros(len(rows), np.int64)])
@@ -73,7 +118,7 @@ class Master:
             trips, self.trips.options["earliest"][trips] if departures is None else departures
         )
         self.columns = Columns(*map(np.concatenate, zip(self.columns, new, strict=True)))
-        self._idle_columns = np.concatenate([self._idle_columns, np.zeros(len(trips), np.int64)])
+        self._reduced = np.append(self._reduced, np.zeros(len(trips)))
         matrix = np.hstack([new.served, self._table.entries(new)])
         matrix[:, COUNT_ROW] = 1
         self._lp.add_columns(new.options["cost"], matrix)
@@ -87,7 +132,8 @@ class Master:
 
     def relax(self, candidates: Array, trip_counts: tuple[float, float], cutoff: float) -> Relaxation:
         """Solve over the ascending `candidates`, or stop once the bound reaches the cutoff."""
-        self._drop_idle()
+        if len(self._reduced) >= self._column_limit:
+            self._drop_idle()
         at = np.minimum(np.searchsorted(candidates, self.columns.trips), max(len(candidates) - 1, 0))
         self._is_open = candidates[at] == self.columns.trips if len(candidates) else at < 0
         self._lp.set_open(self._excuses, self._is_open)
@@ -111,7 +157,7 @@ class Master:
             if bound < cutoff and solution.values[: self._excuses].sum() > ZERO:
                 self._raise_excuse_cost(cutoff)
                 continue
-            self._idle_columns = np.where(shares > ZERO, 0, self._idle_columns + 1)
+            self._reduced = np.where(self._is_open, solution.reduced[self._excuses :], math.inf)
             self._idle_rows = np.where(solution.duals[self.orders + 1 :] != 0, 0, self._idle_rows + 1)
             self._idle_rows[: self._lasting] = 0
             used = np.flatnonzero(shares > ZERO)
@@ -148,21 +194,18 @@ class Master:
 
     def _drop_idle(self) -> None:
         """Idle rows and columns slow every solve. Pricing and separation bring them back."""
-        rows, columns = self.orders + len(self.rows), len(self._idle_columns)
-        if columns < self._column_limit and np.sum(self._idle_rows > _IDLE_ROUNDS) < 20 + 0.3 * rows:
+        rows, columns = self.orders + len(self.rows), len(self._reduced)
+        keeps = (self._idle_rows <= _IDLE_ROUNDS) | ~self._lp.is_slack[self.orders + 1 :]
+        if columns < self._column_limit and np.sum(~keeps) < 10 + 0.1 * rows:
             return
-        keeps = self._idle_rows <= _IDLE_ROUNDS
         self.rows = [row for row, keep in zip(self.rows, keeps, strict=True) if keep]
         self._idle_rows = self._idle_rows[keeps]
         self._table = RowTable(self.rows, self.orders + 1, len(self.day.pools))
         room = _COLUMNS_PER_ROW * (self.orders + len(self.rows))
-        is_kept = self._lp.is_basic[self._excuses :]
-        is_kept[np.argsort(self._idle_columns, kind="stable")[:room]] = True
-        self.columns, self._idle_columns = self.columns.take(is_kept), self._idle_columns[is_kept]
-        self._lp.keep(
-            np.append(np.ones(self.orders + 1, bool), keeps), np.append(np.ones(self._excuses, bool), is_kept)
-        )
-        self._column_limit = len(self._idle_columns) + max(300, room)
+        is_kept = self._promising(room)
+        self.columns, self._reduced = self.columns.take(is_kept), self._reduced[is_kept]
+        self._lp.keep(*self._with_first(keeps, is_kept))
+        self._is_open, self._column_limit = self._is_open[is_kept], len(self._reduced) + max(300, room)
 
     def _columns(self, trips: Array, departures: Array) -> Columns:
         return Columns(

@@ -66,6 +66,13 @@ class Paths(NamedTuple):
         served = np.bincount(cells, minlength=len(orders) * places).reshape(-1, places).astype(np.float32)
         return Columns(np.arange(len(orders)), self.departures, self.options, served)
 
+    def routes(self) -> list[Route]:
+        parts = self.visits, self.options["speed"], self.options["pool"], self.departures
+        return [
+            Route(tuple(filter(None, visits)), *others)
+            for visits, *others in zip(*(part.tolist() for part in parts), strict=True)
+        ]
+
     def as_table(self, day: Day) -> Trips:
         """They must be real."""
         members = np.column_stack([np.sort(self.orders(day), axis=1), self.options["pool"]])

@@ -68,7 +68,7 @@ class LeastLegs:
         """By last stop, the least reduced cost of a walk that keeps only the payload limit."""
         legs = self.costs - rewards[:, None]
         legs[0] += self._per_trip
-        starts = self._table(legs, self._no_steps, self.band_width, 1)[:, 0]
+        starts = self._table(legs, self._no_steps, self.band_width, 1)[:, :, 0]
         bands = np.minimum(self._weights // self.band_width, len(starts) - 1)
         least: Array = legs[:, 0] + self.energies[:, 0] + starts[bands, np.arange(len(legs))]
         return least
@@ -81,8 +81,8 @@ class LeastLegs:
 
     def _table(self, legs: Array, steps: Array, width: int, levels: int) -> Array:
         scales = self._scales[:: width // self.band_width].copy()
-        starts: Array = np.empty((len(scales), levels, len(legs)))
-        work = np.empty(starts.shape), np.empty(starts.shape, np.int16)
+        starts: Array = np.empty((len(scales), len(legs), levels))
+        work = np.empty(starts.shape), np.empty(starts.shape, np.int64), np.empty(levels)
         bound_starts(
             legs, self.energies, scales, self._weights // width, steps, self._most_stops, starts, *work
         )

@@ -16,7 +16,7 @@ from .columns import Paths
 from .rewards import Rewards
 from .rows import LegRow, PricedRow, PricedRowTable
 
-_COLUMNS_PER_ROW = 5
+_COLUMNS_PER_ROW, _COLUMNS_A_SNAPSHOT = 4, 3
 _PIVOTS_A_PROBE = 150
 
 
@@ -26,6 +26,14 @@ class Fractional(NamedTuple):
     shares: Array
     rewards: Rewards
     is_excused: bool
+
+
+class Snapshot(NamedTuple):
+    """Enough of a master to go on from its solution."""
+
+    rows: list[PricedRow]
+    paths: Paths
+    basis: Array
 
 
 class PricedMaster:
@@ -38,11 +46,27 @@ class PricedMaster:
         self._day, orders, costs = day, day.orders, paths.options["cost"]
         self._excuse_cost = self._least_excuse_cost = float(costs.max(initial=0.0)) or 1.0
         self.paths, self.rows = paths.take(np.empty(0, int)), list[PricedRow]()
-        self._table, self._reduced, self._duals = PricedRowTable(day, []), np.zeros(0), np.zeros(0)
+        self._table, self._reduced = PricedRowTable(day, []), np.zeros(0)
         self._lp = GrowingLp(float(costs.mean() if len(costs) else 0) or 1.0, budget.check)
         self._lp.add_rows(np.ones(orders), np.ones(orders), np.empty((orders, 0)))
         self._lp.add_columns(np.full(orders + 1, self._excuse_cost), np.eye(orders + 1, orders))
         self.add_paths(paths)
+
+    def snapshot(self) -> Snapshot:
+        """Of the last solution: the rows that bind, and the trips that are nearest to paying."""
+        orders = self._day.orders
+        binds, is_kept = ~self._lp.is_slack[orders:], np.zeros(len(self._reduced), bool)
+        is_kept[np.argsort(self._reduced)[: _COLUMNS_A_SNAPSHOT * (orders + binds.sum())]] = True
+        basis = self._lp.basis_among(
+            np.append(np.ones(orders, bool), binds), np.append(np.ones(orders + 1, bool), is_kept)
+        )
+        return Snapshot(list(itertools.compress(self.rows, binds)), self.paths.take(is_kept), basis)
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self.reset([], np.zeros(len(self._reduced), bool))
+        self._add_rows(snapshot.rows)
+        self.add_paths(snapshot.paths)
+        self._lp.start_from(snapshot.basis)
 
     def add_paths(self, paths: Paths) -> None:
         self.paths = Paths.joined(self.paths, paths)
@@ -84,11 +108,11 @@ class PricedMaster:
         new = PricedRowTable(self._day, rows).entries(self.paths)
         self._lp.add_rows(lower, upper, np.hstack([excuses, new.T]))
         self.rows = self.rows + rows
-        self._table, self._duals = PricedRowTable(self._day, self.rows), np.ones(len(self.rows))
+        self._table = PricedRowTable(self._day, self.rows)
 
     @property
     def binding_rows(self) -> list[PricedRow]:
-        return [row for row, dual in zip(self.rows, self._duals, strict=True) if dual]
+        return list(itertools.compress(self.rows, ~self._lp.is_slack[self._day.orders :]))
 
     @property
     def is_crowded(self) -> bool:
@@ -114,7 +138,7 @@ class PricedMaster:
 
     def solve(self) -> Fractional:
         solution, orders = self._lp.solve(), self._day.orders
-        self._duals, self._reduced = solution.duals[orders:], solution.reduced[orders + 1 :]
+        self._reduced = solution.reduced[orders + 1 :]
         self._reduced[self._lp.is_basic[orders + 1 :]] = -np.inf
         shares = solution.values[orders + 1 :]
         used = np.flatnonzero(shares > ZERO)
@@ -122,6 +146,8 @@ class PricedMaster:
             solution.objective,
             self.paths.take(used),
             shares[used],
-            self._table.rewards(np.append(0.0, solution.duals[:orders]), self._duals, solution.dual_value),
+            self._table.rewards(
+                np.append(0.0, solution.duals[:orders]), solution.duals[orders:], solution.dual_value
+            ),
             bool(solution.values[: orders + 1].sum() > ZERO),
         )

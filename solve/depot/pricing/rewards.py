@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....kernels.depot.labels import CUT_WORDS, MOST_CUTS
+from ....kernels.depot.labels import Cuts
 from ....kernels.depot.reduced_costs import Duals
 from ....kernels.jit import Array
 from ..exact.rows import RowTable
+from .rank_one import RankOneTable
 
 
 class Rewards(NamedTuple):
@@ -16,18 +17,10 @@ class Rewards(NamedTuple):
     timing: Duals
     """Of these, only the moments count."""
     value: float
-    cut_members: Array
-    cut_memory: Array
-    cut_charges: Array
+    cuts: Cuts
 
     @classmethod
     def of_orders(cls, rewards: Array, pools: int) -> "Rewards":
         legs = np.broadcast_to(-rewards[:, None], (len(rewards),) * 2)
-        no_cuts = (
-            np.zeros((len(rewards), CUT_WORDS), np.int64),
-            np.zeros((0, 0, CUT_WORDS), np.int64),
-            np.zeros(MOST_CUTS),
-        )
-        return cls(
-            legs, RowTable([], 1, pools).duals(np.zeros(1), np.empty(0)), float(rewards.sum()), *no_cuts
-        )
+        timing = RowTable([], 1, pools).duals(np.zeros(1), np.empty(0))
+        return cls(legs, timing, float(rewards.sum()), RankOneTable([], len(rewards)).charging(np.empty(0)))

@@ -1,6 +1,5 @@
 """The rows that pricing can honour, and those of them that a fractional plan violates."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ....compiler.payloads import Payloads
-from ....kernels.depot.labels import CUT_WORDS, MOST_CUTS
 from ....kernels.depot.separation import grow_sets
 from ....kernels.jit import Array
 from ..day import Day
-from ..exact.rows import Columns, RowTable, SetRow, TimeRow
+from ..exact.rows import Columns, RowTable, TimeRow
 from .columns import Paths
+from .rank_one import RankOneRow, RankOneTable
 from .rewards import Rewards
 
 _LEAST_VIOLATION = 0.05
@@ -32,19 +31,7 @@ class LegRow(NamedTuple):
         return cls(frozenset(range(places)) - set(orders), frozenset(orders), lower)
 
 
-class HalvesRow(NamedTuple):
-    """A trip counts once for every two of the orders, if it flies only remembered legs between them.
-
-    That weakens a rank-one cut, but lets far more labels be compared (Pecin et al., 2017).
-    """
-
-    orders: tuple[int, ...]
-    memory: frozenset[tuple[int, int]]
-    upper: float
-    lower: float = -math.inf
-
-
-PricedRow = LegRow | HalvesRow | TimeRow
+PricedRow = LegRow | RankOneRow | TimeRow
 
 
 class PricedRowTable:
@@ -52,16 +39,16 @@ class PricedRowTable:
 
     def __init__(self, day: Day, rows: Sequence[PricedRow]) -> None:
         self._day, self._count, places = day, len(rows), day.orders + 1
-        self._legs, self._halves, self._times = (
+        self._legs, self._cuts, self._times = (
             np.array([index for index, row in enumerate(rows) if isinstance(row, kind)], int)
-            for kind in (LegRow, HalvesRow, TimeRow)
+            for kind in (LegRow, RankOneRow, TimeRow)
         )
         legs = [row for row in rows if isinstance(row, LegRow)]
         self._origins, self._destinations = (
             np.array([mask(getattr(row, end), places) for row in legs], bool).reshape(-1, places).T.copy()
             for end in ("origins", "destinations")
         )
-        self._bits = halves_bits([row for row in rows if isinstance(row, HalvesRow)], places, CUT_WORDS)
+        self._rank_one = RankOneTable([row for row in rows if isinstance(row, RankOneRow)], places)
         self._timing = RowTable([row for row in rows if isinstance(row, TimeRow)], 1, len(day.pools))
 
     def entries(self, paths: Paths) -> Array:
@@ -75,60 +62,21 @@ class PricedRowTable:
         matrix[:, self._times] = self._timing.entries(
             Columns(orders, paths.departures, paths.options, orders)
         )
-        if len(self._halves):
-            matrix[:, self._halves] = halves_entries(*self._bits, orders)[:, : len(self._halves)]
+        matrix[:, self._cuts] = self._rank_one.entries(orders)
         return matrix
 
     def rewards(self, order_duals: Array, row_duals: Array, value: float) -> Rewards:
         on_legs = np.flatnonzero(row_duals[self._legs])
         origins = self._origins[:, on_legs] * row_duals[self._legs[on_legs]]
         legs = -order_duals[:, None] - origins @ self._destinations[:, on_legs].T.astype(float)
-        charges = np.zeros(MOST_CUTS)
-        charges[: len(self._halves)] = -row_duals[self._halves]
-        # A cut that charges nothing need not be counted.
-        members = self._bits[0] & np.packbits(charges > 0, bitorder="little").view(np.int64)
         timing = self._timing.duals(np.zeros(1), row_duals[self._times])
-        return Rewards(legs, timing, value, members, self._bits[1], charges)
+        return Rewards(legs, timing, value, self._rank_one.charging(-row_duals[self._cuts]))
 
 
 def mask(members: frozenset[int], places: int) -> Array:
     is_member = np.zeros(places, bool)
     is_member[list(members)] = True
     return is_member
-
-
-def halves_bits(rows: Sequence[HalvesRow], places: int, words: int) -> tuple[Array, Array]:
-    """[order, word] and [from, to, word], with a bit for each row."""
-    members, memory = np.zeros((places, words), np.uint64), np.zeros((places, places, words), np.uint64)
-    for index, row in enumerate(rows):
-        word, bit = index // 64, np.uint64(1 << index % 64)
-        members[list(row.orders), word] |= bit
-        origins, destinations = np.array(list(row.memory), int).reshape(-1, 2).T
-        memory[origins, destinations, word] |= bit
-    return members.view(np.int64), memory.view(np.int64)
-
-
-def halves_entries(members: Array, memory: Array, orders: Array) -> Array:
-    """[trip, bit]."""
-    halves, after = np.zeros((len(orders), members.shape[1]), np.int64), np.zeros(len(orders), int)
-    counts = np.zeros((len(orders), 64 * members.shape[1]), np.uint8)
-    for here in orders.T[::-1]:
-        halves &= memory[here, after]
-        counts += np.unpackbits((halves & members[here]).view(np.uint8), axis=1, bitorder="little")
-        halves, after = halves ^ members[here], here
-    return counts
-
-
-def with_memory(cut: SetRow, orders: Array) -> HalvesRow:
-    """It remembers just the legs that make it count in full for these trips, both ways."""
-    legs = set(itertools.permutations(cut.orders, 2))
-    is_member = np.isin(orders, cut.orders)
-    for trip in np.flatnonzero(is_member.sum(axis=1) > 1).tolist():
-        path, positions = orders[trip].tolist(), np.flatnonzero(is_member[trip])[::-1].tolist()
-        for last, first in zip(positions[::2], positions[1::2], strict=False):
-            for leg in itertools.pairwise(path[first : last + 1]):
-                legs |= {leg, leg[::-1]}
-    return HalvesRow(cut.orders, frozenset(legs), cut.upper)
 
 
 def flows_of(orders: Array, shares: Array, places: int) -> Array:

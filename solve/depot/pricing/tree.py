@@ -21,15 +21,16 @@ from ..exact.resources import resources_of
 from ..exact.rows import Row, SetRow, TimeRow
 from ..exact.targets import Cheapest
 from ..job import Job
+from ..routes import Hint
 from .columns import Paths
 from .forecast import Forecast
-from .master import Fractional, PricedMaster
+from .master import Fractional, PricedMaster, Snapshot
 from .pricer import TooManyLabelsError
+from .rank_one import RankOneRow
 from .root import Root
-from .rows import GrownSets, HalvesRow, LegRow, PricedRow, flows_of, with_memory
+from .rows import GrownSets, LegRow, PricedRow, flows_of
 
-_WIDTHS = (6, 25, 0)
-_CUTS_A_ROUND = 40
+_CUTS_A_ROUND, _ROUNDS_OF_TRIPLES = 80, 3
 _MOST_TRIPS_LISTED, _TRIPS_SAMPLED = 300_000, 15_000
 # The gap of the first sample, as a share of the cost of a trip. With few orders, any gap can be listed.
 _FIRST_GAP, _FEW_ORDERS = 0.06, 15
@@ -37,15 +38,36 @@ _SAMPLE_SECONDS, _REST_AFTER_SAMPLING = 1.5, 3
 # Work of one pass, in the pricer's units. Above the first no more cuts are added; above the second it is
 # given up.
 _HEAVY_PASS, _MOST_WORK = 1.5e8, 8e8
-# Cutting stops once a round closes less than this share of the gap.
-_LEAST_PROGRESS = 0.05
-_BRANCHING_TRIALS = 5
+# Cutting stops once so many rounds each close less than this share of the gap.
+_ROOT_PATIENCE, _ROOT_PROGRESS = 4, 0.015
+_NODE_PATIENCE, _NODE_PROGRESS = 2, 0.04
+_BRANCHING_TRIALS = 16
+# While cuts still lift the bound, only this share of the most trips is worth listing.
+_EARLY_LISTING = 0.1
+_SAMPLES = False
 
 
 class Node(NamedTuple):
     bound: float
     decisions: tuple[LegRow, ...]
-    cuts: tuple[PricedRow, ...]
+    start: Snapshot | None
+
+
+WIDTHS = (6, 25, 0)
+
+
+class Passes:
+    """How long a pass of each width takes."""
+
+    def __init__(self) -> None:
+        self._seconds = [0.0, 0.0, math.inf]
+
+    def note(self, level: int, seconds: float) -> None:
+        self._seconds[level] = seconds
+
+    def worthwhile(self, level: int) -> int:
+        """A beam only pays if it is several times as quick as the exact pass."""
+        return level if 3 * self._seconds[level] < self._seconds[-1] else len(WIDTHS) - 1
 
 
 class PricedTree:
@@ -77,7 +99,8 @@ class PricedTree:
         self._floor, self._lagrangian = 0.0, 0.0
         """Of the last exact pass: the least reduced cost, and the bound."""
         self._forecast: Forecast | None = None
-        self._next_sample = 0.0
+        self._cut_rounds = 0
+        self._next_sample, self._passes = 0.0, Passes()
 
     @property
     def trips(self) -> Paths:
@@ -95,7 +118,8 @@ class PricedTree:
     def run(self) -> None:
         places = self._day.orders + 1
         trips = LegRow.entering(range(1, places), places, self._day.network.payloads.least_trips)
-        self._push(Node(0.0, (), (trips,)))
+        self._master.reset([trips])
+        self._push(Node(0.0, (), None))
         while self._open and not self._job.incumbent.is_settled:
             node = heapq.heappop(self._open)[2]
             self._bound = node.bound
@@ -122,22 +146,23 @@ class PricedTree:
         """With no children, `_bound` is left as the bound of all its plans."""
         master, history = self._master, list[float]()
         master.lower_excuse_cost()
-        self._reset(node, node.cuts)
+        if node.start:
+            master.restore(node.start)
+            self._reset(node, node.start.rows)
         while True:
             fractional, work = self._converge(node)
             if self._bound >= self._cutoff:
                 return []
             if fractional.is_excused and master.raise_excuse_cost(10 * self._cutoff):
                 continue
-            history.append(self._bound)
-            if self._settle_by_listing(fractional):
+            history.append(self._lagrangian)
+            self._job.suggest(Hint(fractional.paths.routes, fractional.shares))
+            rows = self._separate(fractional, history, work, bool(node.decisions))
+            if self._settle_by_listing(fractional, _MOST_TRIPS_LISTED * (_EARLY_LISTING if rows else 1)):
                 return []
-            rows, kept = (
-                self._separate(fractional, history, work),
-                [row for row in master.binding_rows if row not in node.decisions],
-            )
+            kept = [row for row in master.binding_rows if row not in node.decisions]
             if rows is None:
-                children = self._branch(node._replace(bound=self._bound, cuts=tuple(kept)), fractional)
+                children = self._branch(node._replace(bound=self._bound, start=master.snapshot()), fractional)
                 if not children:
                     self._solve_within(fractional, self._gap)
                 return children
@@ -151,11 +176,12 @@ class PricedTree:
 
     def _converge(self, node: Node) -> tuple[Fractional, int]:
         """Add trips until an exact pass finds none that pays much. Also the work of that pass."""
-        master, pricer, level = self._master, self._pricer, 0
+        master, pricer, passes, level = self._master, self._pricer, self._passes, 0
         fractional = master.solve()
         while True:
             self._tell()
-            rewards, width = fractional.rewards, _WIDTHS[level]
+            level = passes.worthwhile(level)
+            rewards, width, started = fractional.rewards, WIDTHS[level], pricer.budget.elapsed
             threshold = -1e-8 * max(abs(rewards.value), 1e-6) / self._day.orders
             priced = pricer.price(
                 rewards,
@@ -164,6 +190,7 @@ class PricedTree:
                 width,
                 math.inf if width else _MOST_WORK * 4,
             )
+            passes.note(level, pricer.budget.elapsed - started)
             bound = pricer.bound(rewards, priced.least, self._cutoff)
             # Going on could lift the bound by only a small part of what is missing.
             is_close = rewards.value - bound <= max(
@@ -190,18 +217,23 @@ class PricedTree:
                     before.rewards.legs, fractional.rewards.legs
                 )
             level = (
-                min(level + 1, len(_WIDTHS) - 1)
+                min(level + 1, len(WIDTHS) - 1)
                 if is_close or not len(priced.paths.options)
                 else 0
                 if width
                 else 1
             )
 
-    def _separate(self, fractional: Fractional, history: list[float], work: int) -> list[PricedRow] | None:
+    def _separate(
+        self, fractional: Fractional, history: list[float], work: int, is_below_root: bool
+    ) -> list[PricedRow] | None:
         """None if no more is to be gained."""
         day, paths, shares = self._day, fractional.paths, fractional.shares
-        room = min(self._cutoff - history[-1], 0.02 * history[-1])
-        if len(history) > 3 and history[-1] - history[-4] <= 3 * _LEAST_PROGRESS * room:
+        room = min(self._cutoff - history[-1], 0.01 * history[-1])
+        rounds, progress = (
+            (_NODE_PATIENCE, _NODE_PROGRESS) if is_below_root else (_ROOT_PATIENCE, _ROOT_PROGRESS)
+        )
+        if len(history) > rounds and history[-1] - max(history[:-rounds]) <= rounds * progress * room:
             return None
         relaxation = Relaxation(0.0, shares, paths.as_columns(day), shares, fractional.rewards.timing, 0.0)
         orders = paths.orders(day)
@@ -211,11 +243,14 @@ class PricedTree:
             flows_of(orders, shares, day.orders + 1), day.network.payloads
         ).too_rarely_entered(_CUTS_A_ROUND // 2)
         rows += entered
-        is_rising = len(history) < 2 or history[-1] - history[-2] > 2 * _LEAST_PROGRESS * room
-        if work < _HEAVY_PASS and not (is_rising and (entered or has_learnt)):
-            spare = MOST_CUTS - sum(isinstance(row, HalvesRow) for row in self._master.binding_rows)
-            found = cuts.rank_one_cuts(relaxation, self._random, min(spare, _CUTS_A_ROUND), only_halves=True)
-            rows += [with_memory(cut, orders) for cut in found]
+        is_rising = not is_below_root and (len(history) < 2 or history[-1] - history[-2] > 0.1 * room)
+        if work < _HEAVY_PASS and not (is_rising and (rows or has_learnt)):
+            spare = MOST_CUTS - sum(isinstance(row, RankOneRow) for row in self._master.binding_rows)
+            self._cut_rounds += 1
+            patterns = 1 if self._cut_rounds <= _ROUNDS_OF_TRIPLES else 0
+            for cut in cuts.rank_one_cuts(relaxation, self._random, min(spare, _CUTS_A_ROUND), patterns):
+                counted = relaxation.columns.served[:, cut.orders] @ np.array(cut.weights) >= cut.divisor
+                rows.append(RankOneRow.of(cut, orders[counted].tolist()))
         return rows if rows or has_learnt else None
 
     @property
@@ -223,7 +258,7 @@ class PricedTree:
         """No better plan of the node flies a trip whose reduced cost is as high."""
         return self._cutoff - self._lagrangian
 
-    def _settle_by_listing(self, fractional: Fractional) -> bool:
+    def _settle_by_listing(self, fractional: Fractional, most: float) -> bool:
         """Now and then the trips of a small gap are listed too.
 
         They make good plans, and show how many more there are.
@@ -240,9 +275,7 @@ class PricedTree:
             self._next_sample = budget.elapsed + _REST_AFTER_SAMPLING * (budget.elapsed - started)
         if self._bound >= self._cutoff:
             return True
-        return self._gap < self._forecast.gap_for(_MOST_TRIPS_LISTED) and self._solve_within(
-            fractional, self._gap
-        )
+        return self._gap < self._forecast.gap_for(most) and self._solve_within(fractional, self._gap)
 
     def _solve_within(self, fractional: Fractional, gap: float) -> bool:
         """Hand the trips within this gap to the table's tree. False if they are too many."""
@@ -253,6 +286,8 @@ class PricedTree:
             self._forecast = Forecast(min(gap, fractional.value), 4 * _MOST_TRIPS_LISTED)
             return False
         self._forecast = Forecast.of(gap, reduced)
+        if not is_whole and not _SAMPLES:
+            return True
         if not is_whole:
             known = Paths.joined(
                 self._master.paths, Paths.of(day, self._tariffs, job.incumbent.best.layout or [])
@@ -280,8 +315,8 @@ class PricedTree:
         for row in self._master.binding_rows:
             if isinstance(row, TimeRow):
                 rows.append(row)
-            elif isinstance(row, HalvesRow):
-                rows.append(SetRow.rank_one(row.orders, [1] * len(row.orders), 2))
+            elif isinstance(row, RankOneRow):
+                rows.append(row.cut)
             elif (needed := -(-int(weights[list(row.destinations)].sum()) // max(payloads.capacity, 1))) > 1:
                 rows.append(SetRow.touched(sorted(row.destinations - {0}), needed))
         return list(dict.fromkeys(rows))
@@ -312,8 +347,8 @@ def _merged(old: list[PricedRow], new: list[PricedRow]) -> list[PricedRow]:
     """A cut that is found again only needs a longer memory."""
     rows: dict[object, PricedRow] = {}
     for row in (*old, *new):
-        key = row.orders if isinstance(row, HalvesRow) else row
-        if isinstance(known := rows.get(key), HalvesRow) and isinstance(row, HalvesRow):
+        key = row.cut if isinstance(row, RankOneRow) else row
+        if isinstance(known := rows.get(key), RankOneRow) and isinstance(row, RankOneRow):
             row = row._replace(memory=row.memory | known.memory)
         rows[key] = row
     return list(rows.values())

@@ -15,7 +15,7 @@ from ....runtime.incumbent import Incumbent
 from ...annealing import CoolingSchedule
 from ..day import Day
 from ..job import Job
-from ..routes import Route
+from ..routes import Hint, Route
 from .setup import SearchSetup
 
 # About how much slower an iteration is when legs are asked of Python.
@@ -85,6 +85,9 @@ class Annealer:
         for route in routes:
             self._search.candidate[: len(route.stops)] = route.stops
             kernels.adopt_trip(self._physics, self._search, self._solution, len(route.stops), route.pool)
+
+    def start_near(self, hint: Hint) -> None:
+        self.start_afresh(hint.rounded(self._physics.visits["order"], self._random))
 
     def cool(
         self,

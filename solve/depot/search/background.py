@@ -4,24 +4,24 @@ Its runs are the same for a seed, and each is collected at a fixed point of the 
 the threads' pace never decides which of several optimal plans is returned.
 """
 
-import math
-from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from queue import SimpleQueue
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
 from ....instances.model.plan import Objective
 from ....kernels.depot.ruin_recreate import anneal
 from ....runtime.compile_clock import is_compiled
 from ..job import Job
-from ..routes import Route
+from ..routes import Hint, Route
 from .annealer import CALLBACK_SLOWDOWN, Annealer
 from .setup import SearchSetup
 
 _FIRST_ITERATIONS_PER_ORDER = 30
-# For each order, about half the iterations that fit in one round of the exact method.
-_ITERATIONS_PER_ROUND = 12
-# From this many orders up, a round grows much faster than the search does.
+# Each run is so many times as long as the last.
+_GROWTH, _HINTED_GROWTH = 2.0, 1.3
+# For each order, about the iterations that fit in one round of the exact method.
+_ITERATIONS_PER_ROUND = 6
+# From this many orders up, a round grows faster than the search does.
 _ORDERS_OF_A_QUICK_ROUND = 50
 # On one thread the search takes time from the proof, so it runs this many times less often.
 _SHARED_THREAD_PATIENCE = 3
@@ -32,10 +32,10 @@ _FEW_ORDERS, _ROUNDS_ALONE = 25, 10
 class BackgroundSearch:
     def __init__(self, job: Job) -> None:
         self._job, self._budget = job, job.budget.part()
-        self._runs = self._cool_ever_longer()
-        self._results: SimpleQueue[tuple[int, list[Route] | None] | None] = SimpleQueue()
         self._pool = ThreadPoolExecutor(1)
-        self._running: Future[None] | None = None
+        self._has_thread = self._budget.threads > 1 and not job.day.network.asks_python
+        self._iterations: float = _FIRST_ITERATIONS_PER_ORDER * job.day.orders
+        self._collect: Callable[[], list[Route] | None] = lambda: None
         self._annealer: Annealer | None = None
         is_small = job.day.orders <= _FEW_ORDERS and job.objective is not Objective.MAKESPAN
         self._rounds_to_wait = 0.0
@@ -51,8 +51,7 @@ class BackgroundSearch:
         job = self._job
         self._annealer = Annealer(SearchSetup(job.day, job.objective, job.stakes), job.options.seed)
         self._annealer.prepare()
-        if self._budget.threads > 1 and not job.day.network.asks_python:
-            self._running = self._pool.submit(self._run_ahead)
+        self._begin_run(job.start)
 
     def __exit__(self, *_: object) -> None:
         self._budget.stopped.set()
@@ -67,35 +66,32 @@ class BackgroundSearch:
             return
         if self._annealer is None:
             self._start()
-        result = self._results.get() if self._running else next(self._runs, None)
-        if result is None:
-            self._rounds_to_wait = math.inf
-            if self._running:
-                self._running.result()
-            return
-        next_iterations, routes = result
-        self._job.incumbent.offer(routes)
-        orders = self._job.day.orders
-        each_round = _ITERATIONS_PER_ROUND * orders * max(1.0, orders / _ORDERS_OF_A_QUICK_ROUND) ** 2.5
-        self._rounds_to_wait = next_iterations / each_round
-        self._rounds_to_wait *= 1 if self._running else _SHARED_THREAD_PATIENCE
+        job, orders = self._job, self._job.day.orders
+        job.incumbent.offer(self._collect())
+        # Those relaxations do not minimise what the search does.
+        hint = None if job.objective is Objective.MAKESPAN or any(job.incumbent.best.losses) else job.hint
+        self._iterations *= _HINTED_GROWTH if hint else _GROWTH
+        self._begin_run([], hint)
+        each_round = _ITERATIONS_PER_ROUND * orders * max(1.0, orders / _ORDERS_OF_A_QUICK_ROUND) ** 1.5
+        self._rounds_to_wait = (
+            self._iterations / each_round * (1 if self._has_thread else _SHARED_THREAD_PATIENCE)
+        )
 
-    def _run_ahead(self) -> None:
-        try:
-            for result in self._runs:
-                self._results.put(result)
-        finally:
-            self._results.put(None)
-
-    def _cool_ever_longer(self) -> Iterator[tuple[int, list[Route] | None]]:
-        """After each run, the length of the next and the best plan if it is new."""
-        annealer, day, routes = self._annealer, self._job.day, self._job.start
+    def _begin_run(self, routes: list[Route], hint: Hint | None = None) -> None:
+        annealer = self._annealer
         assert annealer is not None
-        iterations = _FIRST_ITERATIONS_PER_ORDER * day.orders
-        while not self._budget.is_spent:
+        iterations = self._iterations = min(self._iterations, annealer.longest_run)
+
+        def run() -> list[Route] | None:
+            """The best plan, if it is new."""
             rank = annealer.rank
-            annealer.start_afresh(routes)
-            routes = []
-            annealer.cool(self._budget, iterations / (CALLBACK_SLOWDOWN if day.network.asks_python else 1))
-            iterations = min(2 * iterations, annealer.longest_run)
-            yield iterations, annealer.routes if annealer.rank < rank else None
+            if hint:
+                annealer.start_near(hint)
+            else:
+                annealer.start_afresh(routes)
+            annealer.cool(
+                self._budget, iterations / (CALLBACK_SLOWDOWN if self._job.day.network.asks_python else 1)
+            )
+            return annealer.routes if annealer.rank < rank else None
+
+        self._collect = self._pool.submit(run).result if self._has_thread else run

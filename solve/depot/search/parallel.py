@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self
@@ -13,6 +14,7 @@ from .setup import SearchSetup
 _FIRST_ITERATIONS_PER_ORDER, _MOST_FIRST_ITERATIONS = 60, 15_000
 # Each run is so many times as long as the last, until one would take most of the time that is left.
 _GROWTH = 5
+_HINTED, _HINT_GROWTH = 200, 1.05
 _SECONDS_AN_ORDER = 0.01
 # On one thread, the search takes turns with pricing, for about this share of the time.
 _SHARED_THREAD_SHARE = 0.1
@@ -104,8 +106,21 @@ class ParallelSearch:
                 iterations = annealer.longest_run if is_last else iterations * _GROWTH
                 yield
                 seconds = budget.remaining
+                if _HINTED and self._iterations is None:
+                    yield from self._hinted_runs(annealer)
         finally:
             self._has_tried.set()
+
+    def _hinted_runs(self, annealer: Annealer) -> Iterator[None]:
+        job, iterations = self._job, _HINTED
+        for _ in range(100 * self._spare_threads):
+            if job.hint is None:
+                time.sleep(0.05)
+        while job.hint and not (self.budget.is_spent or job.incumbent.is_settled):
+            annealer.start_near(job.hint)
+            self._cool(annealer, iterations * job.day.orders, self.budget.remaining)
+            iterations *= _HINT_GROWTH
+            yield
 
     def _cool(self, annealer: Annealer, iterations: float, seconds: float) -> None:
         def after_step() -> None:
