@@ -76,14 +76,16 @@ def lighter_is_better(legs: Legs, waits_matter: bool) -> bool:
 
 def energy_scales(legs: Legs, payloads: Array) -> Array:
     """For each payload, a factor on `least_legs` at no payload, and on hovering, that holds from there up."""
-    if legs.source != FROM_RATES or legs.ramp_m:
+    if legs.source != FROM_RATES:
         return np.ones(len(payloads))
-    scales = np.full(len(payloads), np.inf)
-    for name in ("kwh_per_span", "kwh_per_leg", "kwh_per_second_hovered"):
-        for curve in legs.rates[name]:
-            least = np.minimum.accumulate(curve[::-1])[::-1]
-            if least[0] > 0:
-                scales = np.minimum(scales, least[payloads >> legs.level_shift] / least[0])
+    scales, rates = np.full(len(payloads), np.inf), legs.rates
+    curves = [rates[name] for name in ("kwh_per_span", "kwh_per_leg", "kwh_per_second_hovered")]
+    # A leg is a mixture of level flight and of ramps, which are never more than all of it.
+    curves += [rates["kwh_per_span"] + rates["kwh_per_ramp"]] * bool(legs.ramp_m)
+    for curve in np.concatenate(curves):
+        least = np.minimum.accumulate(curve[::-1])[::-1]
+        if least[0] > 0:
+            scales = np.minimum(scales, least[payloads >> legs.level_shift] / least[0])
     return np.where(scales < np.inf, np.maximum(1.0, scales * (1 - 1e-8)), 1.0)
 
 

@@ -83,8 +83,10 @@ def _gather(physics: Physics, charges: Charges, state: Labelling, size: int, sto
     here, threshold, count, cursor = physics.visits[stop], state.threshold, as_int(0), state.cursor[0]
     room, least, starts = physics.capacity - here.weight, charges.least[here.order], charges.starts
     best_start = starts[min(here.weight, physics.capacity) // charges.band_width, here.order]
-    # A beam ranks a label as if the rest of the trip earned its share of the way out and home.
-    worst, slope = np.inf, charges.round_trips[here.order] * (state.mode == BEAM)
+    # Without bounds, a beam ranks a label as if the rest of the trip earned its share of the way out and
+    # home.
+    is_guided = state.mode == BEAM and best_start > -np.inf
+    worst, slope = np.inf, charges.round_trips[here.order] * (state.mode == BEAM and not is_guided)
     cursor.work += len(physics.visits)
     for following in range(len(physics.visits) if room >= 0 else 0):
         block, leg = state.blocks[size - 1, following], least[physics.visits[following].order]
@@ -113,12 +115,15 @@ def _gather(physics: Physics, charges: Charges, state: Labelling, size: int, sto
                 continue
             if state.mode == BEAM:
                 state.keys[count] = new.reduced + slope * usage(physics, new.payload, new.kwh)
+                if is_guided:
+                    state.keys[count] = promise(charges, new, here.order)
             elif state.mode == LISTING and _is_ruled_out(physics, charges, state, new):
                 continue
             count += 1
             if state.mode == BEAM and count == 4 * state.width:
                 count = 2 * state.width
                 worst = _keep_best(state, count)
+                threshold = worst if is_guided else threshold
             if count == len(state.candidates):
                 return as_int(-1)
     return count

@@ -25,6 +25,9 @@ class Hint(NamedTuple):
     routes: Callable[[], list[Route]]
     shares: Array
 
+    def with_plan(self, plan: list[Route], share: float) -> "Hint":
+        return Hint(lambda: self.routes() + plan, np.append(self.shares, np.full(len(plan), share)))
+
     def rounded(self, order_of: Array, random: np.random.Generator) -> list[Route]:
         """A part of a plan: routes are drawn by their shares, and lose the orders that are served already."""
         routes, served, drawn = self.routes(), set[int](), []

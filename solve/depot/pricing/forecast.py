@@ -19,11 +19,12 @@ class Forecast(NamedTuple):
     power: float = 4.0
 
     @classmethod
-    def of(cls, gap: float, reduced: Array) -> "Forecast":
+    def of(cls, gap: float, reduced: Array, trips: float) -> "Forecast":
+        """A listing that took much work counts as more trips than it has reduced costs."""
         ratio = (len(reduced) + 1) / (np.count_nonzero(reduced < _STEP * gap) + 1)
         # The power itself rises with the gap.
         power = 1.2 * math.log(ratio) / -math.log(_STEP)
-        return cls(gap, len(reduced) + 1, min(max(power, _LEAST_POWER), _MOST_POWER))
+        return cls(gap, trips + 1, min(max(power, _LEAST_POWER), _MOST_POWER))
 
     def gap_for(self, trips: float) -> float:
         return float(self.gap * (trips / self.trips) ** (1 / self.power))

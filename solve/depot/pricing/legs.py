@@ -13,7 +13,7 @@ from ....kernels.legs import FROM_RATES
 
 _BANDS = 128
 # With the battery: its bands, those of payload, and the steps.
-_LEVELS, _WIDE_BANDS, _MOST_BATTERY_STEPS = 48, 32, 100_000_000
+_LEVELS, _WIDE_BANDS, _MOST_BATTERY_STEPS = 96, 64, 250_000_000
 
 
 class LeastLegs:

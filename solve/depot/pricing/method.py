@@ -28,7 +28,7 @@ log = logging.getLogger("loadgraph")
 
 def solve_by_pricing(job: Job) -> None:
     day, incumbent = job.day, job.incumbent
-    with ParallelSearch(job) as search:
+    with ParallelSearch(job, _can_price(job) and not _is_too_large(job)) as search:
         search.await_first_plan()
         # The bounds are on plans that serve every order.
         if not job.options.allow_unserved or (incumbent.best.schedule and not any(incumbent.best.losses)):
@@ -36,6 +36,7 @@ def solve_by_pricing(job: Job) -> None:
             if _can_price(job) and not incumbent.is_settled:
                 with contextlib.suppress(OutOfTimeError, NumericalError):
                     _price(job, search)
+        search.expects_hints = False
         search.finish()
 
 
@@ -46,7 +47,8 @@ def _price(job: Job, search: ParallelSearch) -> None:
 
     trips, fixed_cost = job.incumbent.best.schedule, least_fixed_cost(job.day, job.objective)
     is_long = sum(len(trip.stops) for trip in trips) > _MOST_STOPS_PROVEN * len(trips)
-    if job.options.method is Method.AUTO and (is_long or job.method is Method.SEARCH):
+    if _is_too_large(job) or (is_long and job.options.method is Method.AUTO):
+        search.expects_hints = False
         budget = job.budget.part(min(_BOUNDING_SHARE * job.budget.remaining, search.usual_seconds))
         for bound in walk_bounds(job.day, job.objective, min(job.incumbent.best.value, ceiling_of(job))):
             job.incumbent.prove(bound + fixed_cost)
@@ -62,6 +64,10 @@ def _price(job: Job, search: ParallelSearch) -> None:
         # A trial's orders, and those that are left at noon, do not come again.
         if not (job.is_aside or job.day.usual_drones):
             root.keep(tree.trips)
+
+
+def _is_too_large(job: Job) -> bool:
+    return job.options.method is Method.AUTO and job.method is Method.SEARCH
 
 
 def _can_price(job: Job) -> bool:

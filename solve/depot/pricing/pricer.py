@@ -102,10 +102,11 @@ class Pricer:
         most: int,
         width: int = 0,
         work: float = np.inf,
+        is_blind: bool = True,
     ) -> Priced:
         """The best trips of a beam of this width; with none, of all ng-routes."""
         parts, least, self.work = [], np.full(self._day.orders + 1, threshold), 0
-        for charges in self._all_charges(rewards, width):
+        for charges in self._all_charges(rewards, width * is_blind):
             state = self._label(
                 charges, rewards, kernels.BEAM if width else kernels.RELAXED, threshold, work, width
             )
@@ -137,7 +138,7 @@ class Pricer:
         return Paths.joined(*parts), np.concatenate(reduced)
 
     def _all_charges(self, rewards: Rewards, width: int = 0) -> Iterator[Charges]:
-        """A beam flies only short legs, and has no use for bounds."""
+        """For a blind beam of this width, only short legs and no bounds."""
         for index, pool in enumerate(self._day.pools):
             if not pool.ready:
                 continue

@@ -22,6 +22,7 @@ class SmoothDuals:
         """They start from each order's share of its trip in the plan. No reward goes above `dearest`."""
         self._day, self.paths, self._dearest = day, paths, dearest
         self.rewards = np.zeros(day.orders + 1)
+        self._reach, self._pushes = np.full(day.orders + 1, 2.0), np.zeros(day.orders + 1)
         orders = plan.orders(day)
         weights = day.network.payloads.weights
         shares = (weights + weights.mean() + 1e-9)[orders] * (orders > 0)
@@ -47,8 +48,15 @@ class SmoothDuals:
         served = orders[trips, positions]
         ranked = np.argsort(served, kind="stable")
         offsets = np.searchsorted(served[ranked], np.arange(self._day.orders + 2))
+        # The trips at hand say little about rewards that are far from those at which they were priced.
+        before, reach = self.rewards.copy(), self._reach * softness
+        lowest, highest = before - reach, np.minimum(before + reach, self._dearest)
         for _ in range(rounds):
             shares = np.exp(np.clip(-self.reduced() / softness, -200, 20))
             balance(offsets, trips[ranked], shares, self.rewards, softness, _SWEEPS)
-            np.minimum(self.rewards, self._dearest, out=self.rewards)
+            np.clip(self.rewards, lowest, highest, out=self.rewards)
+        # An order's reach grows while its reward keeps running into the same end of it.
+        pushes = np.trunc(1.01 * (self.rewards - before) / reach)
+        self._reach = np.maximum(self._reach * np.where(pushes * self._pushes > 0, 1.6, 0.8), 1.0)
+        self._pushes = pushes
         return Rewards.of_orders(self.rewards.copy(), len(self._day.pools))

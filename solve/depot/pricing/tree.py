@@ -3,7 +3,6 @@
 Those go to the table's tree.
 """
 
-import contextlib
 import heapq
 import itertools
 import math
@@ -13,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ....kernels.depot.labels import MOST_CUTS
-from ....runtime.budget import OutOfTimeError
 from ..exact import cuts
 from ..exact.fleet_sizes import explore
 from ..exact.master import Relaxation
@@ -24,6 +22,7 @@ from ..job import Job
 from ..routes import Hint
 from .columns import Paths
 from .forecast import Forecast
+from .generation import Certificate, Generation
 from .master import Fractional, PricedMaster, Snapshot
 from .pricer import TooManyLabelsError
 from .rank_one import RankOneRow
@@ -31,43 +30,25 @@ from .root import Root
 from .rows import GrownSets, LegRow, PricedRow, flows_of
 
 _CUTS_A_ROUND, _ROUNDS_OF_TRIPLES = 80, 3
-_MOST_TRIPS_LISTED, _TRIPS_SAMPLED = 300_000, 15_000
+_MOST_TRIPS_LISTED, _TRIPS_SAMPLED = 300_000, 8_000
 # The gap of the first sample, as a share of the cost of a trip. With few orders, any gap can be listed.
 _FIRST_GAP, _FEW_ORDERS = 0.06, 15
-_SAMPLE_SECONDS, _REST_AFTER_SAMPLING = 1.5, 3
-# Work of one pass, in the pricer's units. Above the first no more cuts are added; above the second it is
-# given up.
-_HEAVY_PASS, _MOST_WORK = 1.5e8, 8e8
+_REST_AFTER_SAMPLING = 5
+# In the pricer's units. Above a heavy pass, no more cuts are added.
+_HEAVY_PASS, _WORK_A_TRIP, _LEAST_WORK = 1e8, 2000, 1e7
+_ROUNDS_A_BOUND = 4
 # Cutting stops once so many rounds each close less than this share of the gap.
 _ROOT_PATIENCE, _ROOT_PROGRESS = 4, 0.015
 _NODE_PATIENCE, _NODE_PROGRESS = 2, 0.04
 _BRANCHING_TRIALS = 16
 # While cuts still lift the bound, only this share of the most trips is worth listing.
 _EARLY_LISTING = 0.1
-_SAMPLES = False
 
 
 class Node(NamedTuple):
     bound: float
     decisions: tuple[LegRow, ...]
     start: Snapshot | None
-
-
-WIDTHS = (6, 25, 0)
-
-
-class Passes:
-    """How long a pass of each width takes."""
-
-    def __init__(self) -> None:
-        self._seconds = [0.0, 0.0, math.inf]
-
-    def note(self, level: int, seconds: float) -> None:
-        self._seconds[level] = seconds
-
-    def worthwhile(self, level: int) -> int:
-        """A beam only pays if it is several times as quick as the exact pass."""
-        return level if 3 * self._seconds[level] < self._seconds[-1] else len(WIDTHS) - 1
 
 
 class PricedTree:
@@ -96,11 +77,10 @@ class PricedTree:
         self._random, self._numbers = np.zeros(1, np.uint64), itertools.count()
         self._open: list[tuple[float, int, Node]] = []
         self._closed_bound, self._bound = math.inf, 0.0
-        self._floor, self._lagrangian = 0.0, 0.0
-        """Of the last exact pass: the least reduced cost, and the bound."""
+        self._generation = Generation(self._master, root.pricer, day.orders)
+        self._certificate: Certificate | None = None
         self._forecast: Forecast | None = None
-        self._cut_rounds = 0
-        self._next_sample, self._passes = 0.0, Passes()
+        self._next_sample, self._cut_rounds = 0.0, 0
 
     @property
     def trips(self) -> Paths:
@@ -150,23 +130,35 @@ class PricedTree:
             master.restore(node.start)
             self._reset(node, node.start.rows)
         while True:
-            fractional, work = self._converge(node)
+            # Slow passes are made only now and then, and for what ends the node.
+            fractional = self._converge(self._generation.is_quick or len(history) % _ROUNDS_A_BOUND == 0)
             if self._bound >= self._cutoff:
                 return []
             if fractional.is_excused and master.raise_excuse_cost(10 * self._cutoff):
                 continue
-            history.append(self._lagrangian)
+            history.append(fractional.value)
             self._job.suggest(Hint(fractional.paths.routes, fractional.shares))
-            rows = self._separate(fractional, history, work, bool(node.decisions))
-            if self._settle_by_listing(fractional, _MOST_TRIPS_LISTED * (_EARLY_LISTING if rows else 1)):
+            rows = (
+                None
+                if fractional.value >= self._cutoff
+                else self._separate(fractional, history, bool(node.decisions))
+            )
+            if rows is None and not self._certificate:
+                fractional = self._converge(True)
+            if self._bound >= self._cutoff or self._settle_by_listing(fractional, rows is None):
                 return []
-            kept = [row for row in master.binding_rows if row not in node.decisions]
             if rows is None:
                 children = self._branch(node._replace(bound=self._bound, start=master.snapshot()), fractional)
                 if not children:
-                    self._solve_within(fractional, self._gap)
+                    self._solve_within(fractional)
                 return children
-            self._reset(node, _merged(kept, rows))
+            self._reset(
+                node, _merged([row for row in master.binding_rows if row not in node.decisions], rows)
+            )
+
+    def _room(self, value: float) -> float:
+        """The scale of progress: the gap, unless it is wide."""
+        return max(min(self._cutoff - value, 0.01 * value), 1e-9 * value) or 1.0
 
     def _reset(self, node: Node, rows: Sequence[PricedRow]) -> None:
         paths = self._master.paths
@@ -174,62 +166,20 @@ class PricedTree:
             [*node.decisions, *rows], paths.are_real(self._day) | ~self._pricer.are_forbidden(paths)
         )
 
-    def _converge(self, node: Node) -> tuple[Fractional, int]:
-        """Add trips until an exact pass finds none that pays much. Also the work of that pass."""
-        master, pricer, passes, level = self._master, self._pricer, self._passes, 0
-        fractional = master.solve()
-        while True:
-            self._tell()
-            level = passes.worthwhile(level)
-            rewards, width, started = fractional.rewards, WIDTHS[level], pricer.budget.elapsed
-            threshold = -1e-8 * max(abs(rewards.value), 1e-6) / self._day.orders
-            priced = pricer.price(
-                rewards,
-                threshold,
-                2 * self._day.orders,
-                width,
-                math.inf if width else _MOST_WORK * 4,
-            )
-            passes.note(level, pricer.budget.elapsed - started)
-            bound = pricer.bound(rewards, priced.least, self._cutoff)
-            # Going on could lift the bound by only a small part of what is missing.
-            is_close = rewards.value - bound <= max(
-                0.02 * min(self._cutoff - rewards.value, 0.02 * rewards.value), 0.0
-            )
-            if not width:
-                self._floor, self._lagrangian = float(priced.least.min()), bound
-                self._bound = max(self._bound, min(bound, self._cutoff))
-                self._prove(self._bound)
-                if is_close or self._bound >= self._cutoff or not len(priced.paths.options):
-                    return fractional, pricer.work
-            if len(priced.paths.options):
-                if master.is_crowded:
-                    master.reset(master.rows)
-                master.add_paths(priced.paths)
-                before, fractional = fractional, master.solve()
-                if (
-                    not width
-                    and np.array_equal(before.rewards.legs, fractional.rewards.legs)
-                    and before.rewards.value == fractional.rewards.value
-                ):
-                    return before, pricer.work  # the solver's tolerance is coarser than ours
-                is_close |= before.value - fractional.value < 1e-12 * before.value and np.array_equal(
-                    before.rewards.legs, fractional.rewards.legs
-                )
-            level = (
-                min(level + 1, len(WIDTHS) - 1)
-                if is_close or not len(priced.paths.options)
-                else 0
-                if width
-                else 1
-            )
+    def _converge(self, is_exact: bool) -> Fractional:
+        fractional, self._certificate = self._generation.converge(lambda: self._cutoff, self._lift, is_exact)
+        return fractional
+
+    def _lift(self, bound: float) -> None:
+        self._bound = max(self._bound, min(bound, self._cutoff))
+        self._prove(self._bound)
 
     def _separate(
-        self, fractional: Fractional, history: list[float], work: int, is_below_root: bool
+        self, fractional: Fractional, history: list[float], is_below_root: bool
     ) -> list[PricedRow] | None:
         """None if no more is to be gained."""
         day, paths, shares = self._day, fractional.paths, fractional.shares
-        room = min(self._cutoff - history[-1], 0.01 * history[-1])
+        room, work = self._room(history[-1]), self._generation.work
         rounds, progress = (
             (_NODE_PATIENCE, _NODE_PROGRESS) if is_below_root else (_ROOT_PATIENCE, _ROOT_PROGRESS)
         )
@@ -253,58 +203,49 @@ class PricedTree:
                 rows.append(RankOneRow.of(cut, orders[counted].tolist()))
         return rows if rows or has_learnt else None
 
-    @property
-    def _gap(self) -> float:
-        """No better plan of the node flies a trip whose reduced cost is as high."""
-        return self._cutoff - self._lagrangian
-
-    def _settle_by_listing(self, fractional: Fractional, most: float) -> bool:
-        """Now and then the trips of a small gap are listed too.
-
-        They make good plans, and show how many more there are.
-        """
-        budget, trip_cost = self._job.budget, fractional.value / max(float(fractional.shares.sum()), 1.0)
-        if self._forecast is None:
-            self._forecast = Forecast(
-                math.inf if self._day.orders < _FEW_ORDERS else _FIRST_GAP * trip_cost, _TRIPS_SAMPLED
-            )
-        sample = self._forecast.gap_for(_TRIPS_SAMPLED)
-        if budget.elapsed >= self._next_sample and 1.3 * sample < self._gap:
-            started = budget.elapsed
-            self._solve_within(fractional, sample)
-            self._next_sample = budget.elapsed + _REST_AFTER_SAMPLING * (budget.elapsed - started)
-        if self._bound >= self._cutoff:
-            return True
-        return self._gap < self._forecast.gap_for(most) and self._solve_within(fractional, self._gap)
-
-    def _solve_within(self, fractional: Fractional, gap: float) -> bool:
-        """Hand the trips within this gap to the table's tree. False if they are too many."""
-        job, day, is_whole = self._job, self._day, gap >= self._gap
-        try:
-            listed, reduced = self._pricer.list_within(fractional.rewards, self._floor, gap, _MOST_WORK)
-        except TooManyLabelsError:
-            self._forecast = Forecast(min(gap, fractional.value), 4 * _MOST_TRIPS_LISTED)
+    def _settle_by_listing(self, fractional: Fractional, is_last_round: bool) -> bool:
+        """Now and then the trips of a smaller gap are listed, to show how many more there are."""
+        if not self._certificate:
             return False
-        self._forecast = Forecast.of(gap, reduced)
-        if not is_whole and not _SAMPLES:
-            return True
-        if not is_whole:
-            known = Paths.joined(
-                self._master.paths, Paths.of(day, self._tariffs, job.incumbent.best.layout or [])
-            )
-            listed = Paths.joined(listed, known.take(known.are_real(day)))
-        trips, outside = listed.as_table(day), math.inf if is_whole else self._lagrangian + gap
-        del listed, reduced
-        elsewhere = min(self._elsewhere, max(outside, self._bound), self._cutoff)
+        budget, gap = self._job.budget, self._cutoff - self._certificate.bound
+        most = _MOST_TRIPS_LISTED * (1 if is_last_round else _EARLY_LISTING)
+        if self._day.orders < _FEW_ORDERS and not self._forecast:
+            return self._solve_within(fractional)
+        trip_cost = fractional.value / max(float(fractional.shares.sum()), 1.0)
+        forecast = self._forecast or Forecast(_FIRST_GAP * trip_cost, _TRIPS_SAMPLED)
+        sample, started = forecast.gap_for(_TRIPS_SAMPLED), budget.elapsed
+        if started >= self._next_sample and 1.3 * sample < gap < 1.5 * forecast.gap_for(most):
+            self._list(fractional, sample, _TRIPS_SAMPLED)
+            self._next_sample = budget.elapsed + _REST_AFTER_SAMPLING * (budget.elapsed - started)
+        return gap < (self._forecast or forecast).gap_for(most) and self._solve_within(fractional)
+
+    def _list(self, fractional: Fractional, gap: float, trips: float) -> Paths | None:
+        """Those within the gap, unless they take far more work than so many should."""
+        assert self._certificate
+        work = _WORK_A_TRIP * trips + 10 * self._generation.work + _LEAST_WORK
+        try:
+            listed, reduced = self._pricer.list_within(fractional.rewards, self._certificate.floor, gap, work)
+        except TooManyLabelsError:
+            self._forecast = Forecast(min(gap, fractional.value), 4 * trips)
+            return None
+        self._forecast = Forecast.of(gap, reduced, max(len(reduced), self._pricer.work / _WORK_A_TRIP))
+        return listed
+
+    def _solve_within(self, fractional: Fractional) -> bool:
+        """Hand the trips that a better plan of the node could fly to the table's tree.
+
+        False if they are too many.
+        """
+        assert self._certificate
+        job, day = self._job, self._day
+        listed = self._list(fractional, self._cutoff - self._certificate.bound, _MOST_TRIPS_LISTED)
+        if listed is None:
+            return False
+        trips, elsewhere = listed.as_table(day), min(self._elsewhere, self._cutoff)
+        del listed
         target = Cheapest(job, self._tell, trips, self._of_plans(elsewhere), self._of_plans(self._bound))
-        budget = job.budget.part(math.inf if is_whole else _SAMPLE_SECONDS + 0.1 * job.budget.elapsed)
-        with contextlib.suppress(OutOfTimeError):
-            bound = explore(
-                job, trips, target, day.drone_prices(job.objective), cuts=self._table_rows(), budget=budget
-            )
-            inside = self._cutoff if bound >= target.cutoff else bound - self._fixed_cost
-            self._bound = max(self._bound, min(inside, outside))
-        job.budget.check()
+        bound = explore(job, trips, target, day.drone_prices(job.objective), cuts=self._table_rows())
+        self._bound = max(self._bound, self._cutoff if bound >= target.cutoff else bound - self._fixed_cost)
         return True
 
     def _table_rows(self) -> list[Row]:

@@ -24,6 +24,7 @@ CALLBACK_SLOWDOWN = 30
 _HOT, _COLD = 2.5, 0.03
 # A run from a given plan stays cool enough to keep most of it.
 _WARM = 0.15
+_CROSSING = 0.6
 # Longer runs gain less than fresh starts do.
 _ITERATIONS_PER_ORDER_SQUARED = 60
 # How often a better plan is offered during a run.
@@ -87,6 +88,9 @@ class Annealer:
             kernels.adopt_trip(self._physics, self._search, self._solution, len(route.stops), route.pool)
 
     def start_near(self, hint: Hint) -> None:
+        """From a rounding of the relaxation, often crossed with the best plan."""
+        if self._random.random() < _CROSSING:
+            hint = hint.with_plan(self.routes or [], self._random.uniform(0.3, 1.0))
         self.start_afresh(hint.rounded(self._physics.visits["order"], self._random))
 
     def cool(

@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self
@@ -14,14 +13,17 @@ from .setup import SearchSetup
 _FIRST_ITERATIONS_PER_ORDER, _MOST_FIRST_ITERATIONS = 60, 15_000
 # Each run is so many times as long as the last, until one would take most of the time that is left.
 _GROWTH = 5
-_HINTED, _HINT_GROWTH = 200, 1.05
+# Runs from a relaxation are short and many.
+_HINTED_ITERATIONS_PER_ORDER, _HINTED_GROWTH = 150, 1.05
 _SECONDS_AN_ORDER = 0.01
 # On one thread, the search takes turns with pricing, for about this share of the time.
 _SHARED_THREAD_SHARE = 0.1
 
 
 class ParallelSearch:
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, expects_hints: bool) -> None:
+        self.expects_hints = expects_hints
+        """While it does, no long run is begun."""
         self._job, self.budget = job, job.budget.part()
         self._setup = SearchSetup(job.day, job.objective, job.stakes)
         self._spare_threads = 0 if job.day.network.asks_python else job.budget.threads - 1
@@ -87,40 +89,36 @@ class ParallelSearch:
 
     def _runs(self, annealer: Annealer) -> Iterator[None]:
         """It pauses after each."""
-        budget = self.budget
-        day, left, routes = self._job.day, self._iterations or math.inf, self._job.start
-        iterations: float = min(_FIRST_ITERATIONS_PER_ORDER * day.orders, _MOST_FIRST_ITERATIONS)
-        iterations = max(1, iterations // (CALLBACK_SLOWDOWN if day.network.asks_python else 1))
-        seconds = budget.remaining / 10
+        job, budget, left = self._job, self.budget, self._iterations or math.inf
+        slowdown = CALLBACK_SLOWDOWN if job.day.network.asks_python else 1
+        first = max(1, min(_FIRST_ITERATIONS_PER_ORDER * job.day.orders, _MOST_FIRST_ITERATIONS) // slowdown)
+        fresh, hinted = float(first), _HINTED_ITERATIONS_PER_ORDER * job.day.orders / slowdown
+        seconds, routes = budget.remaining / 10, job.start
         try:
-            while left > 0 and not (budget.is_spent or self._job.incumbent.is_settled):
-                annealer.start_afresh(routes)
-                started, iterations = budget.elapsed, min(iterations, annealer.longest_run, left)
+            while left > 0 and not (budget.is_spent or job.incumbent.is_settled):
+                started, hint = budget.elapsed, job.hint
+                iterations = min(hinted if hint else fresh, annealer.longest_run, left)
+                if hint:
+                    annealer.start_near(hint)
+                else:
+                    annealer.start_afresh(routes)
                 self._cool(annealer, iterations, seconds if self._iterations is None else math.inf)
                 self._has_tried.set()
                 left, routes = left - iterations, []
                 # A run that leaves too little for a longer one might as well take it all.
                 is_last = (
                     budget.elapsed - started
-                ) * _GROWTH**2 > budget.remaining or left < iterations * _GROWTH**2
-                iterations = annealer.longest_run if is_last else iterations * _GROWTH
+                ) * _GROWTH**2 > budget.remaining or left < fresh * _GROWTH**2
+                if hint:
+                    hinted *= _HINTED_GROWTH
+                elif self.expects_hints:
+                    fresh *= _HINTED_GROWTH
+                else:
+                    fresh = annealer.longest_run if is_last else fresh * _GROWTH
                 yield
                 seconds = budget.remaining
-                if _HINTED and self._iterations is None:
-                    yield from self._hinted_runs(annealer)
         finally:
             self._has_tried.set()
-
-    def _hinted_runs(self, annealer: Annealer) -> Iterator[None]:
-        job, iterations = self._job, _HINTED
-        for _ in range(100 * self._spare_threads):
-            if job.hint is None:
-                time.sleep(0.05)
-        while job.hint and not (self.budget.is_spent or job.incumbent.is_settled):
-            annealer.start_near(job.hint)
-            self._cool(annealer, iterations * job.day.orders, self.budget.remaining)
-            iterations *= _HINT_GROWTH
-            yield
 
     def _cool(self, annealer: Annealer, iterations: float, seconds: float) -> None:
         def after_step() -> None:

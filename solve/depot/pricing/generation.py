@@ -1,0 +1,81 @@
+"""Column generation: add trips to the master until none pays, by the cheapest passes that find them."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .master import Fractional, PricedMaster
+from .pricer import Pricer
+
+# Of the beams. The last pass is exact.
+_WIDTHS = (6, 40, 0)
+_EXACT = len(_WIDTHS) - 1
+# A beam pays only if it is so many times as quick as the exact pass.
+_BEAM_ADVANTAGE = 2
+_QUICK_PASS_SECONDS = 0.1
+# In the pricer's units.
+_MOST_WORK = 3e9
+
+
+class Certificate(NamedTuple):
+    """What an exact pass shows at the duals of a solution."""
+
+    bound: float
+    floor: float
+    """The least reduced cost."""
+
+
+class Generation:
+    def __init__(self, master: PricedMaster, pricer: Pricer, orders: int) -> None:
+        self._master, self._pricer, self._orders = master, pricer, orders
+        self._seconds = [0.0] * _EXACT + [math.inf]
+        self.work = 0
+        """Of the last exact pass."""
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether exact passes are."""
+        return self._seconds[_EXACT] < _QUICK_PASS_SECONDS
+
+    def converge(
+        self, cutoff: Callable[[], float], hear: Callable[[float], None], is_exact: bool
+    ) -> tuple[Fractional, Certificate | None]:
+        """`hear` is told each bound. Unless it is exact, it ends when beams find no more."""
+        master, pricer, level = self._master, self._pricer, 0
+        fractional = master.solve()
+        while True:
+            if _BEAM_ADVANTAGE * self._seconds[level] > self._seconds[_EXACT]:
+                level = _EXACT
+            if level == _EXACT and not is_exact:
+                return fractional, None
+            rewards, width, started = fractional.rewards, _WIDTHS[level], pricer.budget.elapsed
+            threshold = -1e-8 * max(abs(rewards.value), 1e-6) / self._orders
+            priced = pricer.price(
+                rewards, threshold, 2 * self._orders, width, math.inf if width else _MOST_WORK, level == 0
+            )
+            self._seconds[level] = pricer.budget.elapsed - started
+            certificate = Certificate(
+                pricer.bound(rewards, priced.least, cutoff()), float(priced.least.min())
+            )
+            hear(0.0 if width else certificate.bound)
+            # Going on could lift the bound by only a small part of what is missing.
+            room = max(min(cutoff() - rewards.value, 0.02 * rewards.value), 0.0)
+            is_close = rewards.value - certificate.bound <= 0.02 * room or not len(priced.paths.options)
+            if not width:
+                self.work = pricer.work
+                if is_close or certificate.bound >= cutoff():
+                    return fractional, certificate
+            if len(priced.paths.options):
+                if master.is_crowded:
+                    master.reset(master.rows)
+                master.add_paths(priced.paths)
+                before, fractional = rewards, master.solve()
+                # The solver's tolerance is coarser than ours.
+                is_stuck = abs(before.value - fractional.rewards.value) <= 1e-12 * abs(before.value)
+                is_stuck = is_stuck and np.allclose(before.legs, fractional.rewards.legs, rtol=1e-12, atol=0)
+                if is_stuck and not width:
+                    return fractional._replace(rewards=before), certificate
+                is_close |= is_stuck
+            level = level + 1 if is_close else 0 if width else 1
