@@ -2,6 +2,8 @@
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +35,19 @@ class _Watch(event.Listener):  # type: ignore[misc]
 _compiling, _loading_or_compiling = _Watch(), _Watch()
 event.register("numba:compile", _compiling)
 event.register("numba:compiler_lock", _loading_or_compiling)
+
+
+@contextmanager
+def compiling_elsewhere() -> Iterator[None]:
+    """While waiting for another process to compile."""
+    watches = _compiling, _loading_or_compiling
+    for watch in watches:
+        watch.on_start(None)
+    try:
+        yield
+    finally:
+        for watch in watches:
+            watch.on_end(None)
 
 
 def is_compiling() -> bool:

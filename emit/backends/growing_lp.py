@@ -126,6 +126,15 @@ class GrowingLp:
         """For the columns from this one on. The others are held at zero."""
         self._upper[self._size + first :] = np.where(is_open, math.inf, 0.0)
 
+    def force(self, columns: Array) -> None:
+        """To one or more."""
+        self._lower[self._size + columns] = 1.0
+
+    @property
+    def is_forced(self) -> Array:
+        is_forced: Array = self._lower[self._size :] > 0
+        return is_forced
+
     def set_first_costs(self, count: int, cost: float) -> None:
         self._costs[self._size : self._size + count] = cost * self._scale
 
@@ -148,7 +157,7 @@ class GrowingLp:
             lp.values[size:].copy(),
             lp.reduced[size:] / self._scale,
             duals,
-            float(duals[binds] @ sides[binds]),
+            float(duals[binds] @ sides[binds] + lp.reduced[size:] @ self._lower[size:] / self._scale),
         )
 
     @contextmanager

@@ -40,7 +40,7 @@ def bound_starts(
                 if above >= bands or (round_number and rises[via]):
                     continue
                 for to in range(1, places):
-                    if not scale * steps[via, to] < levels:
+                    if not (scale * steps[via, to] < levels and legs[via, to] < np.inf):
                         continue
                     used, cost = as_int(scale * steps[via, to]), legs[via, to] + scale * energies[via, to]
                     if levels == 1 and starts[above, via, 0] + cost >= runner_up[to, 0]:

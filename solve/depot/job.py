@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -29,11 +30,15 @@ class Job(Work):
         """For the search to begin from. They may leave orders out, or fail to fly."""
         self.hint: Hint | None = None
         """The latest relaxation."""
+        self.drafts: list[Hint] = []
+        """Relaxations that are nearly whole, and that no search has finished yet."""
         self.left_out: list[int] = []
         """By the search's best attempt, while it has no plan."""
         self.unservable: tuple[Unserved, ...] = ()
         self.levels = np.unique([-order.priority for order in day.problem.orders], return_inverse=True)[1]
         """Of each order: 0 for the highest priority."""
+        self.await_kernels: Callable[[], None] = lambda: None
+        """Those of the tree, if another process is compiling them."""
         self.is_aside = False
         """Set on a trial whose methods are of no interest to the user."""
         splits = day.network.parcels.splits[1:]

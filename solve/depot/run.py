@@ -22,8 +22,10 @@ from .explain.unservable import plainly_unservable
 from .explain.workload import Workload, busiest_stretch
 from .job import Job
 from .methods import choose_method, run_method
+from .precompile import helping
 from .routes import Route
 from .search.annealer import first_full_plan
+from .search.background import FEW_ORDERS
 from .warm_start import routes_of
 
 # For sizing a fleet when there is no time limit.
@@ -62,11 +64,18 @@ class DepotRun:
         return arc_model(job, job.compile(budget)[0]).builder.build()
 
     def solve(self, budget: Budget) -> None:
+        if self._method is not Method.TRIPS:
+            return self._solve(budget, lambda: None)
+        # A larger day begins with the search, which takes as long to compile as all the rest.
+        with helping(budget, with_graphs=len(self._problem.orders) > FEW_ORDERS) as await_kernels:
+            self._solve(budget, await_kernels)
+
+    def _solve(self, budget: Budget, await_kernels: Callable[[], None]) -> None:
         day = self._servable(budget)
         if day is None:
             return
         self._job = job = Job(day, self._options, budget)
-        job.method = self._method
+        job.method, job.await_kernels = self._method, await_kernels
         if self._options.method is Method.AUTO and day.orders > MOST_ORDERS_FOR_AUTO_PROOF:
             job.method = Method.SEARCH  # the parcels of split orders count too
         if not day.network.parcels.tries_every_split:

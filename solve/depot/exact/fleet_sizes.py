@@ -50,6 +50,7 @@ def explore(
         return tree.bound
 
     day = job.day
+    job.await_kernels()
     if not any(prices) and day.most_drones is None:
         return run(day, target)
     prices = prices or [0.0] * len(day.pools)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .master import Fractional, PricedMaster
-from .pricer import Pricer
+from .pricer import Pricer, TooManyLabelsError
 
 # Of the beams. The last pass is exact.
 _WIDTHS = (6, 40, 0)
@@ -16,7 +16,7 @@ _EXACT = len(_WIDTHS) - 1
 _BEAM_ADVANTAGE = 2
 _QUICK_PASS_SECONDS = 0.1
 # In the pricer's units.
-_MOST_WORK = 3e9
+_LEAST_WORK, _MOST_WORK = 1e7, 1e9
 
 
 class Certificate(NamedTuple):
@@ -39,12 +39,18 @@ class Generation:
         """Whether exact passes are."""
         return self._seconds[_EXACT] < _QUICK_PASS_SECONDS
 
+    def copy(self) -> "Generation":
+        """Whose passes leave these timings alone."""
+        twin = Generation(self._master, self._pricer, self._orders)
+        twin._seconds, twin.work = list(self._seconds), self.work
+        return twin
+
     def converge(
         self, cutoff: Callable[[], float], hear: Callable[[float], None], is_exact: bool
     ) -> tuple[Fractional, Certificate | None]:
         """`hear` is told each bound. Unless it is exact, it ends when beams find no more."""
         master, pricer, level = self._master, self._pricer, 0
-        fractional = master.solve()
+        fractional, most_work = master.solve(), max(3 * self.work, _LEAST_WORK)
         while True:
             if _BEAM_ADVANTAGE * self._seconds[level] > self._seconds[_EXACT]:
                 level = _EXACT
@@ -52,9 +58,16 @@ class Generation:
                 return fractional, None
             rewards, width, started = fractional.rewards, _WIDTHS[level], pricer.budget.elapsed
             threshold = -1e-8 * max(abs(rewards.value), 1e-6) / self._orders
-            priced = pricer.price(
-                rewards, threshold, 2 * self._orders, width, math.inf if width else _MOST_WORK, level == 0
-            )
+            try:
+                priced = pricer.price(
+                    rewards, threshold, 2 * self._orders, width, math.inf if width else most_work, level == 0
+                )
+            except TooManyLabelsError:
+                if width or most_work > _MOST_WORK:
+                    raise
+                # The duals are still far off, and a beam brings them closer for far less.
+                level, most_work, self._seconds[_EXACT] = _EXACT - 1, 4 * most_work, math.inf
+                continue
             self._seconds[level] = pricer.budget.elapsed - started
             certificate = Certificate(
                 pricer.bound(rewards, priced.least, cutoff()), float(priced.least.min())

@@ -11,10 +11,11 @@ from ....emit.backends.growing_lp import GrowingLp
 from ....kernels.jit import Array
 from ....runtime.budget import Budget
 from ..day import Day
-from ..exact.master import ZERO
+from ..exact.master import ZERO, Relaxation
+from ..routes import Hint
 from .columns import Paths
 from .rewards import Rewards
-from .rows import LegRow, PricedRow, PricedRowTable
+from .rows import CountRow, PricedRow, PricedRowTable
 
 _COLUMNS_PER_ROW, _COLUMNS_A_SNAPSHOT = 4, 3
 _PIVOTS_A_PROBE = 150
@@ -26,6 +27,20 @@ class Fractional(NamedTuple):
     shares: Array
     rewards: Rewards
     is_excused: bool
+    columns: Array
+    """Of the paths, in the master."""
+
+    def relaxation(self, day: Day) -> Relaxation:
+        """As the table's cuts read it."""
+        return Relaxation(0.0, self.shares, self.paths.as_columns(day), self.shares, self.rewards.timing, 0.0)
+
+    @property
+    def trip_cost(self) -> float:
+        return self.value / max(float(self.shares.sum()), 1.0)
+
+    @property
+    def hint(self) -> Hint:
+        return Hint(self.paths.routes, self.shares)
 
 
 class Snapshot(NamedTuple):
@@ -118,7 +133,7 @@ class PricedMaster:
     def is_crowded(self) -> bool:
         return len(self._reduced) > 2.5 * _COLUMNS_PER_ROW * (self._day.orders + len(self.rows))
 
-    def probe(self, trials: Sequence[tuple[LegRow, float]], cutoff: float) -> list[tuple[float, float]]:
+    def probe(self, trials: Sequence[tuple[CountRow, float]], cutoff: float) -> list[tuple[float, float]]:
         """The relaxation with each row rounded down, and up, on the trips at hand: estimates, not bounds.
 
         It must be reset before it is solved again.
@@ -139,15 +154,26 @@ class PricedMaster:
     def solve(self) -> Fractional:
         solution, orders = self._lp.solve(), self._day.orders
         self._reduced = solution.reduced[orders + 1 :]
-        self._reduced[self._lp.is_basic[orders + 1 :]] = -np.inf
-        shares = solution.values[orders + 1 :]
+        is_forced, shares = self._lp.is_forced[orders + 1 :], solution.values[orders + 1 :]
+        self._reduced[self._lp.is_basic[orders + 1 :] | is_forced] = -np.inf
         used = np.flatnonzero(shares > ZERO)
+        rewards = np.append(0.0, solution.duals[:orders])
+        if is_forced.any():
+            served = self.paths.take(is_forced).orders(self._day)
+            rewards[served[served > 0]] = -np.inf
         return Fractional(
             solution.objective,
             self.paths.take(used),
             shares[used],
-            self._table.rewards(
-                np.append(0.0, solution.duals[:orders]), solution.duals[orders:], solution.dual_value
-            ),
+            self._table.rewards(rewards, solution.duals[orders:], solution.dual_value),
             bool(solution.values[: orders + 1].sum() > ZERO),
+            used,
         )
+
+    @property
+    def forced_paths(self) -> Paths:
+        return self.paths.take(self._lp.is_forced[self._day.orders + 1 :])
+
+    def force(self, columns: Array) -> None:
+        """These trips fly until the next `restore`, and their orders are not priced."""
+        self._lp.force(self._day.orders + 1 + columns)

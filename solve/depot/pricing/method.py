@@ -57,6 +57,7 @@ def _price(job: Job, search: ParallelSearch) -> None:
         return
     root = Root(job)
     root.warm_up(tell)
+    job.await_kernels()
     tree = PricedTree(job, root, fixed_cost, tell)
     try:
         tree.run()

@@ -144,7 +144,7 @@ class Pricer:
                 continue
             legs, physics = self._legs[pool.fleet], self._day.lowered(index).physics
             charged = np.array(rewards.legs)
-            charged[0] += self._tariffs[index]["per_trip"]
+            charged[0] += self._tariffs[index]["per_trip"] + rewards.by_pool[index]
             if width:
                 charged[legs.ranks >= _BEAM_LEGS + width // 2] = np.inf
             unbounded = np.full((1, len(charged)), -np.inf), np.empty((0, 0, 0))

@@ -31,7 +31,16 @@ class LegRow(NamedTuple):
         return cls(frozenset(range(places)) - set(orders), frozenset(orders), lower)
 
 
-PricedRow = LegRow | RankOneRow | TimeRow
+class PoolRow(NamedTuple):
+    """How many trips a pool flies."""
+
+    pool: int
+    lower: float = -math.inf
+    upper: float = math.inf
+
+
+CountRow = LegRow | PoolRow
+PricedRow = CountRow | RankOneRow | TimeRow
 
 
 class PricedRowTable:
@@ -39,10 +48,11 @@ class PricedRowTable:
 
     def __init__(self, day: Day, rows: Sequence[PricedRow]) -> None:
         self._day, self._count, places = day, len(rows), day.orders + 1
-        self._legs, self._cuts, self._times = (
+        self._legs, self._cuts, self._times, self._counts = (
             np.array([index for index, row in enumerate(rows) if isinstance(row, kind)], int)
-            for kind in (LegRow, RankOneRow, TimeRow)
+            for kind in (LegRow, RankOneRow, TimeRow, PoolRow)
         )
+        self._pools = np.array([row.pool for row in rows if isinstance(row, PoolRow)], int)
         legs = [row for row in rows if isinstance(row, LegRow)]
         self._origins, self._destinations = (
             np.array([mask(getattr(row, end), places) for row in legs], bool).reshape(-1, places).T.copy()
@@ -63,6 +73,7 @@ class PricedRowTable:
             Columns(orders, paths.departures, paths.options, orders)
         )
         matrix[:, self._cuts] = self._rank_one.entries(orders)
+        matrix[:, self._counts] = paths.options["pool"][:, None] == self._pools
         return matrix
 
     def rewards(self, order_duals: Array, row_duals: Array, value: float) -> Rewards:
@@ -70,7 +81,8 @@ class PricedRowTable:
         origins = self._origins[:, on_legs] * row_duals[self._legs[on_legs]]
         legs = -order_duals[:, None] - origins @ self._destinations[:, on_legs].T.astype(float)
         timing = self._timing.duals(np.zeros(1), row_duals[self._times])
-        return Rewards(legs, timing, value, self._rank_one.charging(-row_duals[self._cuts]))
+        by_pool = -np.bincount(self._pools, row_duals[self._counts], len(self._day.pools))
+        return Rewards(legs, by_pool, timing, value, self._rank_one.charging(-row_duals[self._cuts]))
 
 
 def mask(members: frozenset[int], places: int) -> Array:

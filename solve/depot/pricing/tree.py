@@ -14,20 +14,19 @@ import numpy as np
 from ....kernels.depot.labels import MOST_CUTS
 from ..exact import cuts
 from ..exact.fleet_sizes import explore
-from ..exact.master import Relaxation
 from ..exact.resources import resources_of
 from ..exact.rows import Row, SetRow, TimeRow
 from ..exact.targets import Cheapest
 from ..job import Job
-from ..routes import Hint
 from .columns import Paths
+from .diving import Diver
 from .forecast import Forecast
 from .generation import Certificate, Generation
 from .master import Fractional, PricedMaster, Snapshot
 from .pricer import TooManyLabelsError
 from .rank_one import RankOneRow
 from .root import Root
-from .rows import GrownSets, LegRow, PricedRow, flows_of
+from .rows import CountRow, GrownSets, LegRow, PoolRow, PricedRow, flows_of
 
 _CUTS_A_ROUND, _ROUNDS_OF_TRIPLES = 80, 3
 _MOST_TRIPS_LISTED, _TRIPS_SAMPLED = 300_000, 8_000
@@ -47,7 +46,7 @@ _EARLY_LISTING = 0.1
 
 class Node(NamedTuple):
     bound: float
-    decisions: tuple[LegRow, ...]
+    decisions: tuple[CountRow, ...]
     start: Snapshot | None
 
 
@@ -81,6 +80,7 @@ class PricedTree:
         self._certificate: Certificate | None = None
         self._forecast: Forecast | None = None
         self._next_sample, self._cut_rounds = 0.0, 0
+        self._diver = Diver(job, self._master, root.pricer, self._resources)
 
     @property
     def trips(self) -> Paths:
@@ -137,7 +137,7 @@ class PricedTree:
             if fractional.is_excused and master.raise_excuse_cost(10 * self._cutoff):
                 continue
             history.append(fractional.value)
-            self._job.suggest(Hint(fractional.paths.routes, fractional.shares))
+            self._job.suggest(fractional.hint)
             rows = (
                 None
                 if fractional.value >= self._cutoff
@@ -147,14 +147,15 @@ class PricedTree:
                 fractional = self._converge(True)
             if self._bound >= self._cutoff or self._settle_by_listing(fractional, rows is None):
                 return []
+            kept = [row for row in master.binding_rows if row not in node.decisions]
+            if rows is not None and self._cut_rounds > _ROUNDS_OF_TRIPLES:
+                self._diver.dive_if_due(fractional, self._generation, self._cutoff)
             if rows is None:
                 children = self._branch(node._replace(bound=self._bound, start=master.snapshot()), fractional)
                 if not children:
                     self._solve_within(fractional)
                 return children
-            self._reset(
-                node, _merged([row for row in master.binding_rows if row not in node.decisions], rows)
-            )
+            self._reset(node, _merged(kept, rows))
 
     def _room(self, value: float) -> float:
         """The scale of progress: the gap, unless it is wide."""
@@ -185,10 +186,17 @@ class PricedTree:
         )
         if len(history) > rounds and history[-1] - max(history[:-rounds]) <= rounds * progress * room:
             return None
-        relaxation = Relaxation(0.0, shares, paths.as_columns(day), shares, fractional.rewards.timing, 0.0)
+        relaxation = fractional.relaxation(day)
         orders = paths.orders(day)
         has_learnt = work < _HEAVY_PASS and self._pricer.forbid_cycles(paths)
         rows: list[PricedRow] = [*cuts.overdrawn_times(relaxation, self._resources)]
+        rows += [
+            PoolRow(index, upper=len(pool.ready))
+            for index, (pool, trips) in enumerate(
+                zip(day.pools, self._trips_by_pool(fractional), strict=True)
+            )
+            if day.fleet(index).single_trip and trips > len(pool.ready) + 1e-4
+        ]
         entered = GrownSets(
             flows_of(orders, shares, day.orders + 1), day.network.payloads
         ).too_rarely_entered(_CUTS_A_ROUND // 2)
@@ -203,6 +211,12 @@ class PricedTree:
                 rows.append(RankOneRow.of(cut, orders[counted].tolist()))
         return rows if rows or has_learnt else None
 
+    def _trips_by_pool(self, fractional: Fractional) -> list[float]:
+        trips: list[float] = np.bincount(
+            fractional.paths.options["pool"], fractional.shares, len(self._day.pools)
+        ).tolist()
+        return trips
+
     def _settle_by_listing(self, fractional: Fractional, is_last_round: bool) -> bool:
         """Now and then the trips of a smaller gap are listed, to show how many more there are."""
         if not self._certificate:
@@ -211,8 +225,7 @@ class PricedTree:
         most = _MOST_TRIPS_LISTED * (1 if is_last_round else _EARLY_LISTING)
         if self._day.orders < _FEW_ORDERS and not self._forecast:
             return self._solve_within(fractional)
-        trip_cost = fractional.value / max(float(fractional.shares.sum()), 1.0)
-        forecast = self._forecast or Forecast(_FIRST_GAP * trip_cost, _TRIPS_SAMPLED)
+        forecast = self._forecast or Forecast(_FIRST_GAP * fractional.trip_cost, _TRIPS_SAMPLED)
         sample, started = forecast.gap_for(_TRIPS_SAMPLED), budget.elapsed
         if started >= self._next_sample and 1.3 * sample < gap < 1.5 * forecast.gap_for(most):
             self._list(fractional, sample, _TRIPS_SAMPLED)
@@ -258,7 +271,11 @@ class PricedTree:
                 rows.append(row)
             elif isinstance(row, RankOneRow):
                 rows.append(row.cut)
-            elif (needed := -(-int(weights[list(row.destinations)].sum()) // max(payloads.capacity, 1))) > 1:
+            elif (
+                isinstance(row, LegRow)
+                and (needed := -(-int(weights[list(row.destinations)].sum()) // max(payloads.capacity, 1)))
+                > 1
+            ):
                 rows.append(SetRow.touched(sorted(row.destinations - {0}), needed))
         return list(dict.fromkeys(rows))
 
@@ -266,7 +283,9 @@ class PricedTree:
         """On how often a set of orders is entered, or a leg flown: whichever gains most on both sides."""
         places = self._day.orders + 1
         flows = flows_of(fractional.paths.orders(self._day), fractional.shares, places)
-        trials = GrownSets(flows, self._day.network.payloads).most_doubtful(_BRANCHING_TRIALS)
+        trials: list[tuple[CountRow, float]] = [
+            *GrownSets(flows, self._day.network.payloads).most_doubtful(_BRANCHING_TRIALS)
+        ]
         ties = np.triu(flows + flows.T, k=1)
         doubt = np.minimum(ties % 1, 1 - ties % 1)
         for at in np.argsort(-doubt, axis=None)[: _BRANCHING_TRIALS - len(trials) // 2]:
@@ -274,6 +293,8 @@ class PricedTree:
             trials += [(LegRow(ends, ends), float(ties.flat[at]))] * bool(doubt.flat[at] > 1e-3)
         if 0.05 < (count := float(flows[0].sum())) % 1 < 0.95:
             trials.append((LegRow.entering(range(1, places), places), count))
+        by_pool = enumerate(self._trips_by_pool(fractional) * (len(self._day.pools) > 1))
+        trials += [(PoolRow(pool), trips) for pool, trips in by_pool if 0.05 < trips % 1 < 0.95]
         if not trials:
             return []
         room = min(self._cutoff - node.bound, 0.02 * node.bound) or 1.0

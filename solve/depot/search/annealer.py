@@ -87,9 +87,9 @@ class Annealer:
             self._search.candidate[: len(route.stops)] = route.stops
             kernels.adopt_trip(self._physics, self._search, self._solution, len(route.stops), route.pool)
 
-    def start_near(self, hint: Hint) -> None:
+    def start_near(self, hint: Hint, may_cross: bool = True) -> None:
         """From a rounding of the relaxation, often crossed with the best plan."""
-        if self._random.random() < _CROSSING:
+        if may_cross and self._random.random() < _CROSSING:
             hint = hint.with_plan(self.routes or [], self._random.uniform(0.3, 1.0))
         self.start_afresh(hint.rounded(self._physics.visits["order"], self._random))
 

@@ -26,7 +26,7 @@ _ORDERS_OF_A_QUICK_ROUND = 50
 # On one thread the search takes time from the proof, so it runs this many times less often.
 _SHARED_THREAD_PATIENCE = 3
 # A small day is often proven in so few rounds, so a first solve need not wait for the search to compile.
-_FEW_ORDERS, _ROUNDS_ALONE = 25, 10
+FEW_ORDERS, _ROUNDS_ALONE = 25, 10
 
 
 class BackgroundSearch:
@@ -37,7 +37,7 @@ class BackgroundSearch:
         self._iterations: float = _FIRST_ITERATIONS_PER_ORDER * job.day.orders
         self._collect: Callable[[], list[Route] | None] = lambda: None
         self._annealer: Annealer | None = None
-        is_small = job.day.orders <= _FEW_ORDERS and job.objective is not Objective.MAKESPAN
+        is_small = job.day.orders <= FEW_ORDERS and job.objective is not Objective.MAKESPAN
         self._rounds_to_wait = 0.0
         if is_small and not (job.options.allow_unserved or is_compiled(anneal)):
             self._rounds_to_wait = _ROUNDS_ALONE

@@ -1,5 +1,6 @@
 """The search that runs on the other threads while pricing works, and on all of them afterwards."""
 
+import contextlib
 import math
 import threading
 from collections.abc import Iterator
@@ -96,10 +97,12 @@ class ParallelSearch:
         seconds, routes = budget.remaining / 10, job.start
         try:
             while left > 0 and not (budget.is_spent or job.incumbent.is_settled):
-                started, hint = budget.elapsed, job.hint
+                started, hint, is_draft = budget.elapsed, job.hint, False
+                with contextlib.suppress(IndexError):
+                    hint, is_draft = job.drafts.pop(), True
                 iterations = min(hinted if hint else fresh, annealer.longest_run, left)
                 if hint:
-                    annealer.start_near(hint)
+                    annealer.start_near(hint, may_cross=not is_draft)
                 else:
                     annealer.start_afresh(routes)
                 self._cool(annealer, iterations, seconds if self._iterations is None else math.inf)
