@@ -39,13 +39,18 @@ class GrowingLp:
     def __init__(self, usual_cost: float, check: Callable[[], None]) -> None:
         """`check` is called now and then, and may raise."""
         self._scale, self._check, self._size = 1000 / usual_cost, check, 0
-        self._costs, self._lower, self._upper = np.empty((3, 0))
-        self._sides = np.empty(0, np.int8)
+        self._costs: Array = np.empty(0)
+        self._lower: Array = np.empty(0)
+        self._upper: Array = np.empty(0)
+        self._sides: Array = np.empty(0, np.int8)
         # Of each entry, ascending by variable: first each row's own, and then the columns.
-        self._variables, self._rows = np.empty(0, np.int32), np.empty(0, np.uint16)
-        self._entries = np.empty(0, np.float32)
-        self._basis, self._inverse, self._norms = np.empty(0, np.uint32), np.empty((0, 0)), np.empty(0)
-        """For the first rows; the kernel works out the others."""
+        self._variables: Array = np.empty(0, np.int32)
+        self._rows: Array = np.empty(0, np.uint16)
+        self._entries: Array = np.empty(0, np.float32)
+        # For the first rows; the kernel works out the others.
+        self._basis: Array = np.empty(0, np.uint32)
+        self._inverse: Array = np.empty((0, 0))
+        self._norms: Array = np.empty(0)
         self._simplex: Simplex | None = None
         self._random, self._progress = np.zeros(1, np.uint64), np.zeros(1, PROGRESS)
 
@@ -165,7 +170,14 @@ class GrowingLp:
         """Bounds may change within; they and the basis are put back afterwards."""
         if len(self._basis) < self._size:
             self.solve()
-        parts = self._lower, self._upper, self._sides, self._basis, self._inverse, self._norms
+        parts: tuple[Array, ...] = (
+            self._lower,
+            self._upper,
+            self._sides,
+            self._basis,
+            self._inverse,
+            self._norms,
+        )
         saved = [part.copy() for part in parts]
         yield
         for part, old in zip(parts, saved, strict=True):
@@ -203,10 +215,15 @@ class GrowingLp:
                 self._basis,
                 self._inverse,
                 self._norms,
-                *np.empty((2, count)),
+                np.empty(count),
+                np.empty(count),
                 np.empty(count, np.uint32),
-                *np.empty((3, count)),
-                *np.empty((3, size)),
+                np.empty(count),
+                np.empty(count),
+                np.empty(count),
+                np.empty(size),
+                np.empty(size),
+                np.empty(size),
                 self._random,
                 self._progress,
             )
