@@ -10,7 +10,7 @@ from typing import Any
 
 from .dispatcher import Dispatcher, LocalSolver
 from .limits import Limits, RefusalError
-from .store import Store
+from .store import State, Store
 from .submission import Submission
 from .worker import CrashError, Hear, Worker
 
@@ -73,7 +73,8 @@ class Service:
         """As JSON."""
         progress = self.dispatcher.progress(job)  # first, so that none means that the plan below is the last
         fields, plan = self.store.view(job, with_plan)
-        text = json.dumps(fields | {"progress": progress})
+        has_ended_since = fields["state"] in (State.DONE, State.FAILED)
+        text = json.dumps(fields | {"progress": None if has_ended_since else progress})
         return f'{text[:-1]}, "plan": {plan or "null"}}}' if with_plan else text
 
     def plan(self, job: str) -> str:
