@@ -32,6 +32,20 @@ def least_legs(legs: Legs, least_payload: int) -> tuple[Array, Array]:
     return seconds, kwh
 
 
+def longest_seconds(legs: Legs) -> Array:
+    """Above which no leg goes, at any speed and payload."""
+    if legs.source == FROM_CALLBACK:
+        return np.full_like(legs.distance, np.inf)
+    if legs.source == FROM_TABLE:
+        longest: Array = legs.table[..., SECONDS].max(axis=(0, 1))
+        return longest
+    per_span, per_ramp, per_leg = (
+        legs.rates[f"seconds_per_{part}"].max() for part in ("span", "ramp", "leg")
+    )
+    longest = legs.span.max(axis=0) * (per_span + max(per_ramp, 0.0)) + per_leg
+    return longest
+
+
 def direct_is_best(problem: Problem, legs: Legs) -> bool:
     """Conditions A and B: times and energies keep the triangle inequality and do not fall with payload."""
     if legs.source == FROM_CALLBACK:

@@ -1,6 +1,7 @@
 """Search for plans on some threads, while pricing lifts the bound on another."""
 
 import contextlib
+import itertools
 import logging
 
 from ....emit.backends.growing_lp import NumericalError
@@ -12,7 +13,7 @@ from ..search.parallel import ParallelSearch
 from .quick_bound import least_fixed_cost, quick_bound
 from .root import Root, ceiling_of
 from .tree import PricedTree
-from .walk_bound import walk_bounds
+from .walk_bound import WalkBound
 
 # Pricing keeps several matrices of legs for each fleet.
 _MOST_LEGS_PRICED = 5_000_000
@@ -21,7 +22,7 @@ _MOST_PICKUP_SUMS = 2_000
 # A proof is out of reach once the trips of a good plan have more stops than this, on average.
 _MOST_STOPS_PROVEN = 12
 # Of a time limit, for the bound of a day that cannot be proven.
-_BOUNDING_SHARE = 0.4
+_BOUNDING_SHARE = 0.7
 
 log = logging.getLogger("loadgraph")
 
@@ -50,7 +51,9 @@ def _price(job: Job, search: ParallelSearch) -> None:
     if _is_too_large(job) or (is_long and job.options.method is Method.AUTO):
         search.expects_hints = False
         budget = job.budget.part(min(_BOUNDING_SHARE * job.budget.remaining, search.usual_seconds))
-        for bound in walk_bounds(job.day, job.objective, min(job.incumbent.best.value, ceiling_of(job))):
+        walks = WalkBound(job.day, job.objective, min(job.incumbent.best.value, ceiling_of(job)))
+        plan = job.incumbent.best.layout or []
+        for bound in itertools.chain(walks.by_payload(), walks.by_main_rules(plan, budget)):
             job.incumbent.prove(bound + fixed_cost)
             tell()
             budget.check()

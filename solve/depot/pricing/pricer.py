@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ....kernels.depot import pricing as kernels
-from ....kernels.depot.labels import GLANCE, LABEL, MOST_NEIGHBOURS, NOT_NEAR, Charges
+from ....kernels.depot.labels import GLANCE, LABEL, MOST_NEIGHBOURS, Charges
 from ....kernels.depot.reduced_costs import OPTION
 from ....kernels.jit import Array
 from ....runtime.budget import Budget
 from ..day import Day
 from .columns import Paths
 from .legs import LeastLegs, most_gained
+from .neighbourhoods import Neighbourhoods
 from .rewards import Rewards
 
-_FIRST_NEIGHBOURS = 8
 _BEAM_LEGS = 10
 # A unit of work takes a few nanoseconds.
 _PIECE = 5_000_000
@@ -41,16 +41,9 @@ class Pricer:
         self._legs = {fleet: LeastLegs(day.lowered(pool), tariffs[pool]) for fleet, pool in a_pool_of.items()}
         self._round_trips = np.min([legs.round_trips for legs in self._legs.values()], axis=0)
         places = day.orders + 1
-        self._neighbours = np.zeros((places, MOST_NEIGHBOURS), np.int16)
-        self._bits = np.full((places, places), NOT_NEAR, np.int8)
-        costs = next(iter(self._legs.values())).costs
-        apart = np.where(np.isfinite(costs + costs.T), day.lowered(0).physics.legs.distance, np.inf)
-        apart[:, 0] = np.inf
-        for order, nearest in enumerate(
-            np.argsort(apart, axis=1)[1:, : _FIRST_NEIGHBOURS - 1].tolist(), start=1
-        ):
-            for other in (order, *nearest):
-                self._remember(order, other)
+        self.neighbourhoods = Neighbourhoods(
+            day.lowered(0).physics.legs.distance, next(iter(self._legs.values())).costs, MOST_NEIGHBOURS
+        )
         self._hashes = np.random.default_rng(0).integers(0, 2**52, places)
         room = max(100_000, int(_MEMORY_SHARE * budget.max_memory_gb * 1e9 / LABEL.itemsize))
         # Pages that are never written cost nothing.
@@ -62,34 +55,6 @@ class Pricer:
         )
         self.work = 0
         """Of the last call."""
-
-    def forbid_cycles(self, paths: Paths) -> bool:
-        """Have the stops of each cycle remember the order that it comes back to. False if none was new."""
-        learnt = False
-        for orders in paths.orders(self._day).tolist():
-            for first, order in enumerate(orders):
-                if order and order in orders[first + 1 :]:
-                    for between in orders[first + 1 : orders.index(order, first + 1)]:
-                        learnt |= self._remember(between, order)
-        return learnt
-
-    def are_forbidden(self, paths: Paths) -> Array:
-        """Whether each comes back to an order that is still remembered."""
-        orders = paths.orders(self._day)
-        are_forbidden = np.zeros(len(orders), bool)
-        for last in range(1, orders.shape[1]):
-            is_remembered = orders[:, last] > 0
-            for here in orders.T[last - 1 :: -1]:
-                are_forbidden |= is_remembered & (here == orders[:, last])
-                is_remembered &= self._bits[here, orders[:, last]] != NOT_NEAR
-        return are_forbidden
-
-    def _remember(self, order: int, other: int) -> bool:
-        count = np.count_nonzero(self._neighbours[order])
-        if not other or self._bits[order, other] != NOT_NEAR or count == MOST_NEIGHBOURS:
-            return False
-        self._neighbours[order, count], self._bits[order, other] = other, count
-        return True
 
     def bound(self, rewards: Rewards, least: Array, ceiling: float) -> float:
         """For plans that cost at most the ceiling."""
@@ -117,7 +82,7 @@ class Pricer:
                 self._day.lowered(0).physics.visits["order"][labels["stop"][rows]],
             )
             np.minimum.at(least, firsts, values)
-            parts.append(self._paths(charges, rewards, state, rows[_varied(values, firsts, most)]))
+            parts.append(self._paths(charges, rewards, state, rows[varied(values, firsts, most)]))
         return Priced(Paths.joined(*parts), least)
 
     def list_within(self, rewards: Rewards, floor: float, gap: float, work: float) -> tuple[Paths, Array]:
@@ -163,8 +128,8 @@ class Pricer:
                 legs.wide_band_width,
                 legs.bands_per_kwh,
                 legs.day_ends,
-                self._neighbours,
-                self._bits,
+                self.neighbourhoods.members,
+                self.neighbourhoods.bits,
                 rewards.cuts,
                 legs.round_trips,
                 bool(moments["time"] < np.inf or physics.longest_trip < np.inf),
@@ -245,7 +210,7 @@ class Pricer:
         return paths
 
 
-def _varied(values: Array, firsts: Array, most: int) -> Array:
+def varied(values: Array, firsts: Array, most: int) -> Array:
     """The best for each first stop, then the second best for each, and so on."""
     ranked = np.lexsort((values, firsts))
     turns = np.arange(len(ranked)) - np.searchsorted(firsts[ranked], firsts[ranked])

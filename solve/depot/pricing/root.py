@@ -8,6 +8,7 @@ from ..job import Job
 from ..routes import Route
 from .columns import Paths
 from .pricer import Pricer
+from .rewards import Rewards
 from .smoothing import SmoothDuals
 
 # The softness of the duals, as a share of the cost of a trip.
@@ -55,7 +56,8 @@ class Root:
         """Gather the trips that the relaxation is likely to use."""
         for _ in range(_MOST_ROUNDS):
             tell()
-            rewards = self.duals.settle(self._softness, 6)
+            self.duals.settle(self._softness, 6)
+            rewards = Rewards.of_orders(self.duals.rewards.copy(), len(self._job.day.pools))
             priced = self.pricer.price(rewards, 2 * self._softness, 4 * self._job.day.orders, _WIDTH)
             self.duals.add(priced.paths)
             if self._softness > _FIRM * self._trip_cost:

@@ -163,9 +163,8 @@ class PricedTree:
 
     def _reset(self, node: Node, rows: Sequence[PricedRow]) -> None:
         paths = self._master.paths
-        self._master.reset(
-            [*node.decisions, *rows], paths.are_real(self._day) | ~self._pricer.are_forbidden(paths)
-        )
+        are_forbidden = self._pricer.neighbourhoods.are_forbidden(paths.orders(self._day))
+        self._master.reset([*node.decisions, *rows], paths.are_real(self._day) | ~are_forbidden)
 
     def _converge(self, is_exact: bool) -> Fractional:
         fractional, self._certificate = self._generation.converge(lambda: self._cutoff, self._lift, is_exact)
@@ -188,7 +187,7 @@ class PricedTree:
             return None
         relaxation = fractional.relaxation(day)
         orders = paths.orders(day)
-        has_learnt = work < _HEAVY_PASS and self._pricer.forbid_cycles(paths)
+        has_learnt = work < _HEAVY_PASS and self._pricer.neighbourhoods.forbid_cycles(orders)
         rows: list[PricedRow] = [*cuts.overdrawn_times(relaxation, self._resources)]
         rows += [
             PoolRow(index, upper=len(pool.ready))

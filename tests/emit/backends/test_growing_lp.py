@@ -87,6 +87,31 @@ def test_a_trial_estimates_the_tighter_programme_and_leaves_no_trace(seed):
     assert twin.lp.solve().values == pytest.approx(before.values)
 
 
+@for_cases(10, seed=seeds)
+def test_a_forced_column_is_used_and_counted_in_the_dual_value(seed):
+    twin = Twin(seed, 12, False)
+    twin.add_columns()
+    twin.lp.solve()
+    forced = 12 + int(np.flatnonzero(twin.matrix[12:].max(axis=1) == 1)[-1])
+    twin.lp.force(np.array([forced]))
+    solution = twin.lp.solve()
+    twin.lower = twin.upper = 1 - twin.matrix[forced]
+    optimum = pytest.approx(twin.costs[forced] + twin.optimum())
+    assert solution.values[forced] == pytest.approx(1)
+    assert solution.objective == optimum and solution.dual_value == optimum
+
+
+@for_cases(10, seed=seeds, is_whole=one_of([False, True]))
+def test_any_basis_is_a_start(seed, is_whole):
+    twin, other = Twin(seed, 12, False), Twin(seed + (not is_whole), 12, False)
+    for one in (twin, other):
+        one.add_columns()
+        one.add_rows()
+    other.lp.solve()
+    twin.lp.start_from(other.lp.basis_among(np.ones(15, bool), np.ones(37, bool)))
+    assert twin.lp.solve().objective == pytest.approx(twin.optimum())
+
+
 def test_a_programme_without_a_solution_is_an_error():
     lp = GrowingLp(1.0, lambda: None)
     lp.add_rows(np.array([1.0, 2.0]), np.array([1.0, 2.0]), np.empty((2, 0)))

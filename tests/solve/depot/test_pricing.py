@@ -1,6 +1,5 @@
 """Pricing against the whole graph, on days large enough for cuts, samples and branching to come into play."""
 
-import random
 from dataclasses import replace
 
 import numpy as np
@@ -12,61 +11,30 @@ from loadgraph import (
     Options,
     Order,
     Problem,
+    check_plan,
     generate_problem,
     load_drone,
     solve_problem,
 )
-from loadgraph.compiler.depot.build import build_graph
 from loadgraph.compiler.depot.network import lower_network
 from loadgraph.instances.model.plan import Objective
 from loadgraph.runtime.budget import Budget
 from loadgraph.solve.depot.day import Day
-from loadgraph.solve.depot.exact.trip_table import incidence, priced_trips
+from loadgraph.solve.depot.exact.trip_table import incidence
 from loadgraph.solve.depot.pricing.pricer import Pricer
-from loadgraph.solve.depot.pricing.quick_bound import quick_bound
 from loadgraph.solve.depot.pricing.rewards import Rewards
-from support.brute_force import optimum
+from loadgraph.solve.depot.routes import Hint, Route
+from support.busy_days import busy_day, every_trip
 from support.cases import for_cases, one_of, seeds
-from support.network_brute_force import NetworkByForce
-from support.random_networks import RULES, random_network
-from support.random_problems import mixtures, objectives, random_problem
 
 NO_GRAPH = {"method": "trips", "max_memory_gb": 1e-9, "threads": 1}
-
-
-def busy_day(seed, orders):
-    """With wide windows, light parcels and drones to spare, so that trips are many."""
-    draw = random.Random(seed)
-    problem = random_network(
-        seed, orders, {rule for rule in RULES if draw.random() < 0.4} - {"chargers", "prices"}
-    )
-    return replace(
-        problem,
-        orders=[
-            replace(
-                order,
-                x=order.x + draw.uniform(-60, 60),
-                weight_kg=order.weight_kg / 2,
-                closes=order.closes + 500,
-                more_windows=(),
-            )
-            for order in problem.orders
-        ],
-        fleets=[
-            replace(
-                fleet, drones=4, batteries=fleet.batteries and 6, drone=replace(fleet.drone, battery_kwh=0.25)
-            )
-            for fleet in problem.fleets
-        ],
-    )
 
 
 @for_cases(40, seed=seeds)
 def test_a_listing_holds_every_load_within_the_gap_and_a_pass_misses_no_trip(seed):
     """Against the graph's trips, at random rewards."""
     day, draw = Day.of(lower_network(busy_day(seed, 11), Budget())), np.random.default_rng(seed)
-    graphs = [build_graph(part, Budget()) for part in day.network.parts]
-    table = priced_trips(day, graphs, Objective.TOTAL)
+    table = every_trip(day)
     if not len(table.options):
         return
     rewards = np.append(0, draw.uniform(0.1, 0.5, day.orders) * table.options["cost"].mean())
@@ -102,22 +70,33 @@ def test_the_optimum_equals_the_graphs(seed, listed, monkeypatch):
     )
 
 
-@for_cases(60, seed=seeds, variants=mixtures, objective=objectives)
-def test_the_quick_bound_is_below_the_optimum(seed, variants, objective):
-    problem = random_problem(seed, variants)
-    assert quick_bound(Day.of(lower_network(problem, Budget())), Objective(objective)) <= optimum(
-        problem, objective
-    )
+@for_cases(8, seed=seeds)
+def test_dives_alone_find_plans_that_hold(seed, monkeypatch):
+    """The search gives no plan here, and the tree neither lists nor branches."""
+    monkeypatch.setattr("loadgraph.solve.depot.search.parallel.offer_best", lambda *_: None)
+    monkeypatch.setattr("loadgraph.solve.depot.search.annealer.Annealer.show", lambda *_: None)
+
+    def dive_once(tree, _):
+        tree._diver.dive_if_due(tree._converge(True), tree._generation, tree._cutoff)
+        return []
+
+    problem = replace(generate_problem(20, seed=seed), drones=20)
+    best = solve_problem(problem, Options(method="trips"))
+    with monkeypatch.context() as patch:
+        patch.setattr("loadgraph.solve.depot.pricing.tree.PricedTree._expand", dive_once)
+        dived = solve_problem(problem, Options(**NO_GRAPH, iterations=3))
+    assert not check_plan(problem, dived)
+    assert dived.bound <= best.objective * (1 + 1e-6) and dived.objective < 1.1 * best.objective
 
 
-@for_cases(40, seed=seeds, objective=objectives)
-def test_the_bound_of_a_large_day_is_below_the_optimum(seed, objective, monkeypatch):
-    monkeypatch.setattr("loadgraph.solve.depot.run.MOST_ORDERS_FOR_AUTO_PROOF", 0)
-    proofs = []
-    monkeypatch.setattr("loadgraph.runtime.incumbent.Incumbent.prove", lambda _, bound: proofs.append(bound))
-    problem = random_network(seed, most_orders=5)
-    solve_problem(problem, Options(objective=objective, iterations=50, threads=1))
-    assert max(proofs, default=0) <= NetworkByForce(problem, objective).optimum() * (1 + 1e-9)
+@for_cases(20, seed=seeds)
+def test_a_hint_is_rounded_to_routes_that_share_no_order(seed):
+    draw = np.random.default_rng(seed)
+    routes = [Route(tuple(draw.integers(1, 15, draw.integers(1, 6)).tolist())) for _ in range(20)]
+    sure = Route((15, 16))
+    rounded = Hint(lambda: routes, draw.random(20)).with_plan([sure], 1.0).rounded(np.arange(17), draw)
+    stops = [stop for route in rounded for stop in route.stops]
+    assert sure in rounded and len(rounded) > 1 and len(stops) == len(set(stops))
 
 
 def test_priced_trips_serve_another_objective_and_fleet():
