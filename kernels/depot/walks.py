@@ -21,6 +21,8 @@ FULL_SCALE, MOST_REMEMBERED, TICKS_A_DELAY, MOST_MOMENTS = 2**12 - 1, 11, 32, 15
 _PAYLOAD, _ENERGY, _HASTE, _DELAY, _MOMENTS, _END = 11, 24, 37, 50, 58, 63
 _MEMORY = 2**MOST_REMEMBERED - 1
 _CARRIES = sum(1 << above - 1 for above in (_ENERGY, _HASTE, _DELAY, _MOMENTS, _END))
+# Unsigned indices need no test for counting from the end.
+_ONE = np.uint64(1)
 _BUT_PAYLOAD = ~(FULL_SCALE << _PAYLOAD)
 
 WALK = np.dtype([("reduced", "f8"), ("state", "i8"), ("parent", "i4"), ("order", "i4")])
@@ -71,6 +73,7 @@ class Walking(NamedTuple):
     labels: Array  # WALK
     bands: Array  # BAND[band, order]
     cheapest: Array  # [band, order]
+    lightest: Array  # likewise
     fronts: Array  # WALK[order, rank], by rising cost
     front_sizes: Array
     candidates: Array  # WALK
@@ -96,6 +99,7 @@ def walk_band(ways: Ways, state: Walking, band: int, count: int) -> int:
                 state.labels[count] = new
                 _join_front(state, order, new)
                 state.cheapest[band, order] = min(state.cheapest[band, order], new.reduced)
+                state.lightest[band, order] = min(state.lightest[band, order], _payload(new))
                 _close(ways, state, count, block)
                 count += 1
         block.end = count
@@ -108,10 +112,14 @@ def _gather(ways: Ways, state: Walking, band: int, order: int) -> int:
     if here.rise > band:
         return found
     cheapest, legs, new = state.cheapest[band - here.rise], state.legs[order], state.candidates[0]
-    best_start = starts[state.start_bands[here.weight], order, 0]
+    lightest = state.lightest[band - here.rise]
     for at in range(state.counts[order]):
         there = state.following[order, at]
-        if not cheapest[there] + legs[there] + best_start < state.threshold:
+        if lightest[there] + here.weight >= len(ways.scales):
+            continue
+        dearest = state.threshold - starts[state.start_bands[lightest[there] + here.weight], order, 0]
+        dearest -= legs[there] + ways.per_energy * ways.energy[order, there] * ways.scales[lightest[there]]
+        if not cheapest[there] < dearest:
             continue
         block, bit = state.bands[band - here.rise, there], ways.bits[there, order]
         forbidden, energy, ticks = (
@@ -121,7 +129,9 @@ def _gather(ways: Ways, state: Walking, band: int, order: int) -> int:
         )
         for row in range(block.first, block.end):
             rest = state.labels[row]
-            aboard, haste = rest.state >> _PAYLOAD & FULL_SCALE, rest.state >> _HASTE & FULL_SCALE
+            if rest.reduced >= dearest:
+                continue
+            aboard, haste = _payload(rest), rest.state >> _HASTE & FULL_SCALE
             payload, haste = aboard + here.weight, max(here.least_haste, haste + ticks * (haste > 0))
             delay = rest.state >> _DELAY & FULL_SCALE // TICKS_A_DELAY
             if rest.state & forbidden or payload >= len(ways.scales):
@@ -152,6 +162,11 @@ def _gather(ways: Ways, state: Walking, band: int, order: int) -> int:
 
 
 @inlined
+def _payload(label: Any) -> int:
+    return as_int(label.state >> _PAYLOAD & FULL_SCALE)
+
+
+@inlined
 def _remembered(ways: Ways, rest: Any, order: int) -> int:
     remembered, left = as_int(1), rest.state & _MEMORY
     while left:
@@ -168,13 +183,15 @@ def _is_as_free(one: int, other: int) -> bool:
 
 @inlined
 def _is_dominated(state: Walking, order: int, new: Any) -> bool:
-    front = state.fronts[order]
-    for at in range(state.front_sizes[order]):
-        if front[at].reduced > new.reduced:
-            return False
-        if _is_as_free(front[at].state, new.state):
-            return True
-    return False
+    """The dearest of the cheaper labels are likeliest to be as free, so they are tried first."""
+    front, cheaper, left = state.fronts[order], np.uint64(0), np.uint64(state.front_sizes[order])
+    while left > _ONE:
+        half = left >> _ONE
+        cheaper, left = cheaper + half * np.uint64(front[cheaper + half].reduced <= new.reduced), left - half
+    cheaper += left * np.uint64(front[cheaper].reduced <= new.reduced)
+    while cheaper and not _is_as_free(front[cheaper - _ONE].state, new.state):
+        cheaper -= _ONE
+    return bool(cheaper)
 
 
 @inlined
@@ -200,7 +217,7 @@ def _away(state: Walking, haste: int, moments: int) -> float:
 @inlined
 def _close(ways: Ways, state: Walking, row: int, block: Any) -> None:
     first = state.labels[row]
-    step = ways.energy[0, first.order] * ways.scales[first.state >> _PAYLOAD & FULL_SCALE]
+    step = ways.energy[0, first.order] * ways.scales[_payload(first)]
     haste, moments = first.state >> _HASTE & FULL_SCALE, first.state >> _MOMENTS
     haste = min(haste + ways.ticks[0, first.order] * (haste > 0), FULL_SCALE)
     through = (

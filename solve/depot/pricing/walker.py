@@ -20,8 +20,8 @@ from .walk_clock import WalkClock
 _BANDS, _BEAM_BANDS = 128, 48
 _BEAM_LEGS_A_LABEL = 7
 _LONGEST_FRONT, _MOST_CANDIDATES, _WALKS_AN_ORDER = 512, 50_000, 4
-# What a whole battery is taken to be worth, as a share of a round trip.
-_BATTERY_WORTH = 0.7
+# What a whole battery is taken to be worth, in round trips: by a beam, and by the completion bounds.
+_BATTERY_WORTH, _BATTERY_PRICE = 0.7, 1.3
 
 
 class Walker:
@@ -56,7 +56,7 @@ class Walker:
         """An exact pass needs these bounds at its own duals. Beams are guided by the last ones."""
         round_trips = self._legs.round_trips[1:]
         usual = float(round_trips.sum(where=round_trips < np.inf)) / len(round_trips)
-        self._starts = self._legs.priced_starts(self._charges(duals), _BATTERY_WORTH * usual)
+        self._starts = self._legs.priced_starts(self._charges(duals), _BATTERY_PRICE * usual)
 
     def price(self, duals: SmoothDuals, threshold: float, labels: Array, width: int = 0) -> Priced:
         """The best walks of a beam of this width; with none, of all."""
@@ -81,8 +81,9 @@ class Walker:
         rises = np.maximum((places["weight"] + band_width // 2) // band_width, 1)
         places["rise"] = np.where(places["weight"] < payloads, rises, len(bands))
         is_open = (legs.costs < np.inf) & (legs.ranks < _BEAM_LEGS_A_LABEL * (width or len(places)))
-        cheapest = np.full(bands.shape, np.inf)
-        bands["through"], bands["end"][0, 0], cheapest[0, 0], labels[0] = np.inf, 1, 0.0, (0.0, 0, 0, 0)
+        cheapest, lightest = np.full(bands.shape, np.inf), np.full(bands.shape, payloads)
+        bands["through"], bands["end"][0, 0], labels[0] = np.inf, 1, (0.0, 0, 0, 0)
+        cheapest[0, 0] = lightest[0, 0] = 0
         by_return, by_departure = self._clock.charged(duals.charges)
         return Walking(
             legs.costs + self._charges(duals),
@@ -98,6 +99,7 @@ class Walker:
             labels,
             bands,
             cheapest,
+            lightest,
             np.empty((len(places), _LONGEST_FRONT), WALK),
             np.zeros(len(places), np.int64),
             np.empty(_MOST_CANDIDATES, WALK),
