@@ -78,10 +78,14 @@ class Payloads:
         return units
 
     @property
+    def heavier_way(self) -> Array:
+        """The weights delivered or those collected, whichever add up to more."""
+        return self.delivered if self.delivered.sum() >= self.collected.sum() else self.collected
+
+    @property
     def least_trips(self) -> int:
         """To lift all the orders."""
-        heavier = max(int(self.delivered.sum()), int(self.collected.sum()))
-        return min(max(1, -(-heavier // max(self.capacity, 1))), len(self.weights) - 1)
+        return min(max(1, -(-int(self.heavier_way.sum()) // max(self.capacity, 1))), len(self.weights) - 1)
 
     def possible(self, at_most: int) -> Array | None:
         """Every payload that some orders add up to, or None if there are more than `at_most`."""

@@ -106,7 +106,7 @@ def rank_one_cuts(relaxation: Relaxation, random: Array, most: int, patterns: in
 
 def heavy_set_cuts(relaxation: Relaxation, payloads: Payloads, most: int) -> list[SetRow]:
     """Orders that weigh more than k full loads need more than k trips."""
-    weights = max(payloads.delivered, payloads.collected, key=np.sum)
+    weights = payloads.heavier_way
     places = len(weights)
     if payloads.capacity == 0:
         return []

@@ -103,7 +103,7 @@ class GrownSets:
 
     def __init__(self, flows: Array, payloads: Payloads) -> None:
         places, self._capacity = len(flows), max(payloads.capacity, 1)
-        self._weights = max(payloads.delivered, payloads.collected, key=np.sum)
+        self._weights = payloads.heavier_way
         self._ranks, self._entries = np.full((places, places), places), np.zeros((places, places))
         grow_sets(
             flows + flows.T, self._weights, self._capacity, np.zeros(places), self._ranks, self._entries

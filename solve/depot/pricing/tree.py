@@ -264,7 +264,7 @@ class PricedTree:
         """The cuts in their full strength. A decision holds only in its node, so it stays behind."""
         rows: list[Row] = []
         payloads = self._day.network.payloads
-        weights = max(payloads.delivered, payloads.collected, key=np.sum)
+        weights = payloads.heavier_way
         for row in self._master.binding_rows:
             if isinstance(row, TimeRow):
                 rows.append(row)
