@@ -1,7 +1,6 @@
 """What a user waits for outside the solver: starting, reading, drawing, stopping, and sweeping."""
 
 import os
-import random
 import signal
 import statistics
 import subprocess
@@ -11,6 +10,7 @@ import time
 from pathlib import Path
 
 from harness import DATA, ROOT, published, show, tabulate, watch
+from operators import write_city
 
 import loadgraph
 from loadgraph.instances.formats.set_a import format_set_a
@@ -37,18 +37,6 @@ def _seconds_to_stop(after, *arguments):
     if process.wait() not in (130, -signal.SIGINT):
         raise SystemExit(f"{arguments} ended with {process.returncode} before it was interrupted")
     return time.perf_counter() - started
-
-
-def _write_city(path, orders):
-    draw, rows = random.Random(1), ["id,lat,lon,weight_kg,from,to", "depot,52,5,,7:00,20:00"]
-    for number in range(orders):
-        hour, minute = draw.randint(8, 16), draw.randint(0, 59)
-        position = f"{52 + draw.uniform(-0.04, 0.04):.6f},{5 + draw.uniform(-0.06, 0.06):.6f}"
-        rows.append(
-            f"N{number},{position},{draw.randint(2, 30) / 2},{hour}:{minute:02},{hour + 2}:{minute:02}"
-        )
-    path.write_text("\n".join(rows))
-    return path
 
 
 def everyday(only):
@@ -81,7 +69,7 @@ def everyday(only):
         del os.environ["NUMBA_CACHE_DIR"]
         with watch() as reading:
             problem = loadgraph.read_problem(
-                _write_city(folder / "city.csv", 5000), loadgraph.Settings(drone="flycart-30", drones=100)
+                write_city(folder / "city.csv", 5000), loadgraph.Settings(drone="flycart-30", drones=100)
             )
         yield "read 5,000 orders with windows", reading["seconds"]
         plan = loadgraph.solve_problem(problem, loadgraph.Options(iterations=5000))

@@ -1,7 +1,9 @@
 """An operator's days: from one depot, in a network, and under way."""
 
 import random
+import tempfile
 from dataclasses import replace
+from pathlib import Path
 
 from harness import DATA, measure, published, show, tabulate
 
@@ -34,6 +36,33 @@ def operator_days(only):
                     yield _with_gap(measure(problem, time_limit=60)[0]) | {"way": way}
 
     show(tabulate("operator-days", runs()).select("instance", "way", *COLUMNS))
+
+
+def write_city(path, orders):
+    """Orders spread evenly over 8 by 9 km, with windows of two hours that open at any minute."""
+    draw, rows = random.Random(1), ["id,lat,lon,weight_kg,from,to", "depot,52,5,,7:00,20:00"]
+    for number in range(orders):
+        hour, minute = draw.randint(8, 16), draw.randint(0, 59)
+        position = f"{52 + draw.uniform(-0.04, 0.04):.6f},{5 + draw.uniform(-0.06, 0.06):.6f}"
+        rows.append(
+            f"N{number},{position},{draw.randint(2, 30) / 2},{hour}:{minute:02},{hour + 2}:{minute:02}"
+        )
+    path.write_text("\n".join(rows))
+    return path
+
+
+def large_days(only):
+    """Made-up cities of 1,000 to 10,000 orders, for 60 s."""
+
+    def runs(folder):
+        for orders, way in ((1000, "defaults"), (1000, "ideal"), (2000, "defaults"), (10_000, "defaults")):
+            if only in f"{orders} {way}":
+                settings = loadgraph.Settings(drone="flycart-30", drones=orders // 20, **WAYS[way])
+                problem = loadgraph.read_problem(write_city(folder / f"city-{orders}.csv", orders), settings)
+                yield _with_gap(measure(problem, time_limit=60)[0]) | {"way": way}
+
+    with tempfile.TemporaryDirectory() as folder:
+        show(tabulate("large-days", runs(Path(folder))).select("instance", "way", *COLUMNS))
 
 
 def made_network(orders, depots, drones, spare_batteries, seed):
