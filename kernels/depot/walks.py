@@ -178,7 +178,7 @@ def _remembered(ways: Ways, rest: Any, order: int) -> int:
 @inlined
 def _is_as_free(one: int, other: int) -> bool:
     """A resource that is larger borrows the bit above its field."""
-    return (~((other | _CARRIES | _MEMORY) - one) & _CARRIES) | (one & ~other & _MEMORY) == 0
+    return bool((~((other | _CARRIES | _MEMORY) - one) & _CARRIES) | (one & ~other & _MEMORY) == 0)
 
 
 @inlined

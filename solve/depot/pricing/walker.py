@@ -30,7 +30,7 @@ class Walker:
     ) -> None:
         physics, self._legs, self._budget = lowered.physics, legs, budget
         self._per_trip, self._most_parcels = float(tariff["per_trip"]), physics.max_parcels
-        self.neighbourhoods = Neighbourhoods(physics.legs.distance, legs.costs, MOST_REMEMBERED)
+        neighbourhoods = Neighbourhoods(physics.legs.distance, legs.costs, MOST_REMEMBERED)
         self._unit = physics.capacity // (FULL_SCALE + 1) + 1
         scales = energy_scales(physics.legs, np.arange(0, physics.capacity + 1, self._unit))
         places, weights = np.zeros(len(legs.costs), PLACE), lowered.places["weight"]
@@ -47,8 +47,8 @@ class Walker:
             scales,
             float(tariff["per_kwh"] * battery_kwh / FULL_SCALE),
             clock.hastes,
-            self.neighbourhoods.members,
-            self.neighbourhoods.bits,
+            neighbourhoods.members,
+            neighbourhoods.bits,
         )
         self._starts = np.full((-(-len(scales) * self._unit // legs.band_width), len(places), 1), -np.inf)
 

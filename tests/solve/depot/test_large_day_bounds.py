@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from loadgraph import Depot, FlightProfile, Options, Order, Problem, load_drone, solve_problem
 from loadgraph.compiler.depot.network import lower_network
 from loadgraph.instances.model.plan import Objective
+from loadgraph.kernels.depot.duals import balance
 from loadgraph.kernels.depot.walks import WALK
 from loadgraph.runtime.budget import Budget
 from loadgraph.solve.depot.day import Day
@@ -73,6 +75,13 @@ def test_no_trip_is_cheaper_than_the_walks_from_its_first_stop(seed, kind):
         walker.bound_starts(duals)
         least = walker.price(duals, np.quantile(reduced, draw.random()), np.empty(200_000, WALK)).least
         assert np.all(least[trips.stops[trips.offsets[:-1][own]]] <= reduced[own] + 1e-7 * usual)
+
+
+def test_rewards_settle_although_a_walk_repeats_an_order():
+    """Order 1 is five times in a walk of cost 5, and once in a trip of cost 3."""
+    shares, rewards = np.exp([-5.0, -3.0]), np.zeros(2)
+    balance(np.array([0, 0, 6]), np.array([0, 0, 0, 0, 0, 1]), shares, rewards, 1.0, 40)
+    assert 5 * np.exp(5 * rewards[1] - 5) + np.exp(rewards[1] - 3) == pytest.approx(1)
 
 
 @for_cases(6, seed=seeds)
