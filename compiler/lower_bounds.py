@@ -42,8 +42,8 @@ def longest_seconds(legs: Legs) -> Array:
     per_span, per_ramp, per_leg = (
         legs.rates[f"seconds_per_{part}"].max() for part in ("span", "ramp", "leg")
     )
-    longest = legs.span.max(axis=0) * (per_span + max(per_ramp, 0.0)) + per_leg
-    return longest
+    seconds: Array = legs.span.max(axis=0) * (per_span + max(per_ramp, 0.0)) + per_leg
+    return seconds
 
 
 def direct_is_best(problem: Problem, legs: Legs) -> bool:
