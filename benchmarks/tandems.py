@@ -310,8 +310,8 @@ def tandem_sizes(only):
     """The sidekick with 30 and 100 customers, two trucks with 15, and two drones with 500."""
     hundred = _sidekick_instance(100, 20)
     methods = [
-        (f"sidekick, 100, {method}", hundred, {"method": method, "time_limit": seconds})
-        for method, seconds in (("auto", 180), ("search", 60), ("savings", 60))
+        (f"sidekick, 100, {method}", hundred, {"method": method, "time_limit": 60})
+        for method in ("auto", "search", "savings")
     ]
     _run("tandem-sizes", only, _sidekicks(FIVE), _two_trucks(FIVE), methods, _five_hundred(FIVE[:3]))
     print(f"Sidekick, 100: splitting a good tour saves {_saving_of_split_tour(hundred):.1f}%")
