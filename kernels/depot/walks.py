@@ -21,8 +21,6 @@ FULL_SCALE, MOST_REMEMBERED, TICKS_A_DELAY, MOST_MOMENTS = 2**12 - 1, 11, 32, 15
 _PAYLOAD, _ENERGY, _HASTE, _DELAY, _MOMENTS, _END = 11, 24, 37, 50, 58, 63
 _MEMORY = 2**MOST_REMEMBERED - 1
 _CARRIES = sum(1 << above - 1 for above in (_ENERGY, _HASTE, _DELAY, _MOMENTS, _END))
-# Unsigned indices need no test for counting from the end.
-_ONE = np.uint64(1)
 _BUT_PAYLOAD = ~(FULL_SCALE << _PAYLOAD)
 
 WALK = np.dtype([("reduced", "f8"), ("state", "i8"), ("parent", "i4"), ("order", "i4")])
@@ -183,15 +181,13 @@ def _is_as_free(one: int, other: int) -> bool:
 
 @inlined
 def _is_dominated(state: Walking, order: int, new: Any) -> bool:
-    """The dearest of the cheaper labels are likeliest to be as free, so they are tried first."""
-    front, cheaper, left = state.fronts[order], np.uint64(0), np.uint64(state.front_sizes[order])
-    while left > _ONE:
-        half = left >> _ONE
-        cheaper, left = cheaper + half * np.uint64(front[cheaper + half].reduced <= new.reduced), left - half
-    cheaper += left * np.uint64(front[cheaper].reduced <= new.reduced)
-    while cheaper and not _is_as_free(front[cheaper - _ONE].state, new.state):
-        cheaper -= _ONE
-    return bool(cheaper)
+    front = state.fronts[order]
+    for at in range(state.front_sizes[order]):
+        if front[at].reduced > new.reduced:
+            return False
+        if _is_as_free(front[at].state, new.state):
+            return True
+    return False
 
 
 @inlined

@@ -30,7 +30,7 @@ class LeastLegs:
             kwh += legs.rates["kwh_per_second_hovered"].min() * places["hovering"] * (places["collects"] == 0)
         is_one_stop = (places["split"][:, None] == places["split"]) & (places["split"] > 0)
         kwh[is_one_stop] = 0.0
-        self.kwh, self._battery_kwh = kwh * (1 - 1e-9), physics.battery_kwh * (1 + 1e-8)
+        self.kwh, self.battery_kwh = kwh * (1 - 1e-9), physics.battery_kwh * (1 + 1e-8)
         self.seconds: Array = np.where(is_one_stop, 0.0, seconds + places["service"][:, None])
         """From the start of one service to that of the next."""
         self.energies: Array = tariff["per_kwh"] * self.kwh
@@ -50,7 +50,7 @@ class LeastLegs:
         self._scales = energy_scales(legs, np.arange(0, physics.capacity + 1, self.band_width))
         self._weights, self._most_stops = places["weight"], physics.max_parcels + 1
         self.wide_band_width = -(-len(self._scales) // _WIDE_BANDS) * self.band_width
-        self.bands_per_kwh = _LEVELS / self._battery_kwh
+        self.bands_per_kwh = _LEVELS / self.battery_kwh
         self._no_steps = np.where(self.costs < np.inf, 0.0, np.inf)
         steps = self._no_steps + self.kwh * self.bands_per_kwh
         # Counting the battery pays only if a trip of as many short hops as the payload allows would run flat.
@@ -65,6 +65,10 @@ class LeastLegs:
         self.day_ends = float(times[times < np.inf].max())
         waits_matter = physics.greatest_waiting_rate > 0 or places["longest_wait"].min() < np.inf
         self.lighter_is_better = lighter_is_better(legs, bool(waits_matter))
+
+    def charges(self, rewards: Array) -> Array:
+        """On the legs from each place: the price of a trip at the depot, and elsewhere less the reward."""
+        return np.append(self._per_trip, -rewards[1:])[:, None]
 
     def starts(self, charges: Array) -> tuple[Array, Array]:
         """As in `Charges`: by payload, and by that with the battery."""
@@ -83,13 +87,12 @@ class LeastLegs:
         starts = self._by_payload(legs, self.energies)
         if self._steps is None:
             return starts
-        priced = self._by_payload(legs, self.energies + price / self._battery_kwh * self.kwh)
+        priced = self._by_payload(legs, self.energies + price / self.battery_kwh * self.kwh)
         return np.maximum(starts, priced - price * (1 - np.arange(_PRICED_LEVELS) / _PRICED_LEVELS))
 
     def cheapest_walks(self, rewards: Array) -> Array:
         """By last stop, the least reduced cost of a walk that keeps only the payload limit."""
-        legs = self.costs - rewards[:, None]
-        legs[0] += self._per_trip
+        legs = self.costs + self.charges(rewards)
         starts = self._by_payload(legs, self.energies)[:, :, 0]
         bands = np.minimum(self._weights // self.band_width, len(starts) - 1)
         least: Array = legs[:, 0] + self.energies[:, 0] + starts[bands, np.arange(len(legs))]

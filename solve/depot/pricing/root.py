@@ -9,10 +9,10 @@ from ..routes import Route
 from .columns import Paths
 from .pricer import Pricer
 from .rewards import Rewards
-from .smoothing import SmoothDuals
+from .smoothing import FIRM, SOFT, SmoothDuals
 
-# The softness of the duals, as a share of the cost of a trip.
-_SOFT, _FIRM, _FIRMING = 0.03, 0.002, 0.8
+# Of the softness, what each round keeps.
+_FIRMING = 0.8
 _WIDTH, _MOST_ROUNDS = 4, 25
 
 
@@ -50,7 +50,7 @@ class Root:
         costs = (plan if len(plan.options) else paths).options["cost"]
         self._trip_cost = float(costs.mean() if len(costs) else 0.0) or self.ceiling / (day.orders + 1)
         self.duals = SmoothDuals(day, paths, plan, self.ceiling / (day.orders + 1))
-        self._softness = (_SOFT / 4 if known else _SOFT) * self._trip_cost
+        self._softness = (SOFT / 4 if known else SOFT) * self._trip_cost
 
     def warm_up(self, tell: Callable[[], None]) -> None:
         """Gather the trips that the relaxation is likely to use."""
@@ -60,7 +60,7 @@ class Root:
             rewards = Rewards.of_orders(self.duals.rewards.copy(), len(self._job.day.pools))
             priced = self.pricer.price(rewards, 2 * self._softness, 4 * self._job.day.orders, _WIDTH)
             self.duals.add(priced.paths)
-            if self._softness > _FIRM * self._trip_cost:
+            if self._softness > FIRM * self._trip_cost:
                 self._softness *= _FIRMING
             elif self.pricer.bound(rewards, priced.least, self._most) > 0.996 * rewards.value:
                 return

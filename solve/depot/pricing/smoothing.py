@@ -12,6 +12,8 @@ from ....kernels.jit import Array
 from ..day import Day
 from .columns import Paths
 
+# The softness at first and at last, as a share of the cost of a trip.
+SOFT, FIRM = 0.03, 0.002
 _SWEEPS = 10
 # Trips this many times the softness above zero have no share worth keeping.
 _FORGOTTEN = 25

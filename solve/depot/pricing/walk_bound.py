@@ -13,13 +13,13 @@ from ..routes import Route
 from .columns import Paths
 from .legs import LeastLegs, most_gained
 from .pricer import TooManyLabelsError
-from .smoothing import SmoothDuals
+from .smoothing import FIRM, SOFT, SmoothDuals
 from .walker import Walker
 
 # In the later rounds a worth only falls.
 _ROUNDS, _RISING_ROUNDS = 8, 3
-# The softness of the duals, as a share of the cost of a trip.
-_SOFT, _FIRM, _FIRMING = 0.03, 0.002, 0.88
+# Of the softness, what each round keeps.
+_FIRMING = 0.88
 # The widths of the beams before the first exact pass, and between two.
 _BLIND_BEAMS, _GUIDED_BEAMS = (2,) * 20, (5,) * 5
 # It ends when a pass lifts the bound by less than this share.
@@ -68,7 +68,7 @@ class WalkBound:
             for pool, legs in self._legs.items()
         ]
         room = min(_MOST_LABELS, _MEMORY_SHARE * budget.max_memory_gb * 1e9 / WALK.itemsize)
-        labels, softness, best = np.empty(int(room), WALK), _SOFT * trip_cost, -np.inf
+        labels, softness, best = np.empty(int(room), WALK), SOFT * trip_cost, -np.inf
 
         def price(width: int, is_bounded_anew: bool) -> float:
             nonlocal softness
@@ -81,7 +81,7 @@ class WalkBound:
                 priced.paths.options["pool"] = pool
                 duals.add(priced.paths)
                 np.minimum(least, priced.least, out=least)
-            softness = max(_FIRMING * softness, _FIRM * trip_cost)
+            softness = max(_FIRMING * softness, FIRM * trip_cost)
             return duals.value + most_gained(least, self._round_trips, self._ceiling)
 
         try:

@@ -58,7 +58,7 @@ def _longest_without_waits(lowered: Lowered, legs: LeastLegs) -> float:
     counts[0] = counts[:, 0] = False
     with np.errstate(divide="ignore"):
         pace = np.max(seconds[counts] / (legs.kwh[counts] + 1e-300), initial=1e-300)
-    return min(float(pace) * lowered.physics.battery_kwh * (1 + 1e-8), lowered.physics.longest_trip)
+    return min(float(pace) * legs.battery_kwh, lowered.physics.longest_trip)
 
 
 def _rounded_hastes(places: Array) -> Array:

@@ -29,14 +29,14 @@ class Walker:
         self, lowered: Lowered, legs: LeastLegs, tariff: Any, moments: Array, budget: Budget
     ) -> None:
         physics, self._legs, self._budget = lowered.physics, legs, budget
-        self._per_trip, self._most_parcels = float(tariff["per_trip"]), physics.max_parcels
+        self._most_parcels = physics.max_parcels
         neighbourhoods = Neighbourhoods(physics.legs.distance, legs.costs, MOST_REMEMBERED)
         self._unit = physics.capacity // (FULL_SCALE + 1) + 1
         scales = energy_scales(physics.legs, np.arange(0, physics.capacity + 1, self._unit))
         places, weights = np.zeros(len(legs.costs), PLACE), lowered.places["weight"]
         places["weight"] = np.where(weights > physics.capacity, len(scales), weights // self._unit)
         # No walk has more legs than bands, so this much is as good as no limit.
-        battery_kwh = min(physics.battery_kwh * (1 + 1e-8), 1e9 * legs.kwh[legs.costs < np.inf].sum() + 1)
+        battery_kwh = min(legs.battery_kwh, 1e9 * legs.kwh[legs.costs < np.inf].sum() + 1)
         energy = legs.kwh * (FULL_SCALE / battery_kwh)
         places["reach"] = shortest_from_depot(energy)
         self._clock = clock = WalkClock(lowered, legs, moments, places)
@@ -56,7 +56,7 @@ class Walker:
         """An exact pass needs these bounds at its own duals. Beams are guided by the last ones."""
         round_trips = self._legs.round_trips[1:]
         usual = float(round_trips.sum(where=round_trips < np.inf)) / len(round_trips)
-        self._starts = self._legs.priced_starts(self._charges(duals), _BATTERY_PRICE * usual)
+        self._starts = self._legs.priced_starts(self._legs.charges(duals.rewards), _BATTERY_PRICE * usual)
 
     def price(self, duals: SmoothDuals, threshold: float, labels: Array, width: int = 0) -> Priced:
         """The best walks of a beam of this width; with none, of all."""
@@ -71,9 +71,6 @@ class Walker:
         least = np.minimum(state.bands["through"].min(axis=0), threshold)
         return Priced(self._paths(duals, state, best), least)
 
-    def _charges(self, duals: SmoothDuals) -> Array:
-        return np.append(self._per_trip, -duals.rewards[1:])[:, None]
-
     def _start(self, duals: SmoothDuals, threshold: float, labels: Array, width: int) -> Walking:
         legs, places, payloads = self._legs, self._ways.places, len(self._ways.scales)
         band_width = -(-payloads // (_BEAM_BANDS if width else _BANDS))
@@ -86,7 +83,7 @@ class Walker:
         cheapest[0, 0] = lightest[0, 0] = 0
         by_return, by_departure = self._clock.charged(duals.charges)
         return Walking(
-            legs.costs + self._charges(duals),
+            legs.costs + legs.charges(duals.rewards),
             by_return,
             by_departure,
             np.argsort(~is_open, axis=1, kind="stable").astype(np.int16),
