@@ -2,6 +2,7 @@
 
 import json
 import os
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from loadgraph import InputError
 from loadgraph.serve.dispatcher import LocalSolver
 from loadgraph.serve.limits import Limits
+from loadgraph.serve.service import Service
 from loadgraph.serve.store import Result, Store
 from loadgraph.serve.submission import Submission
 from loadgraph.serve.worker import CrashError
@@ -21,6 +23,19 @@ def is_gone(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+@pytest.mark.parametrize(
+    ("state", "progress"),
+    [("running", "Starting"), ("cancelled", "Starting"), ("done", None), ("failed", None)],
+)
+def test_a_job_that_ends_while_it_is_read_shows_no_progress(state, progress):
+    """A cancelled one may still be storing its last plan."""
+    service = SimpleNamespace(
+        dispatcher=SimpleNamespace(progress=lambda _: "Starting"),
+        store=SimpleNamespace(view=lambda *_: ({"state": state}, None)),
+    )
+    assert json.loads(Service.view(service, "job"))["progress"] == progress
 
 
 def test_no_accepted_job_is_lost_to_kill_9(tmp_path):
