@@ -1,7 +1,9 @@
 """Restarts, limits and lost machines."""
 
 import json
-import os
+import subprocess
+import sys
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 import psutil
@@ -83,27 +85,37 @@ def test_a_solve_over_the_memory_limit_is_ended():
     assert solvers_among(psutil.Process().children()) == []
 
 
+@contextmanager
+def dask_worker(scheduler):
+    """Without a nanny, so that none takes its place until the test says so."""
+    command = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler, "--host", "127.0.0.1"]
+    with subprocess.Popen([*command, "--nthreads", "1", "--no-nanny", "--no-dashboard"]) as process:
+        try:
+            yield psutil.Process(process.pid)
+        finally:
+            process.kill()
+
+
 def test_jobs_on_a_dask_cluster(tmp_path):
-    distributed = pytest.importorskip("distributed")
+    distributed, dask = pytest.importorskip("distributed"), pytest.importorskip("dask")
     with (
+        dask.config.set({"distributed.comm.timeouts.connect": "10s"}),
         distributed.LocalCluster(
-            n_workers=1,
-            threads_per_worker=1,
+            n_workers=0,
             host="127.0.0.1",
             dashboard_address=None,
-            env=dict(os.environ),
             scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
         ) as cluster,
         serving(tmp_path, "--scheduler", cluster.scheduler_address) as server,
     ):
-        stopped = server.delete(f"/v1/jobs/{server.under_way()}").json()
-        assert (stopped["state"], stopped["plan"]["status"]) == ("cancelled", "feasible")
-        assert solvers_among(server.children()) == []
-        moved, waiting = server.under_way(), server.submit(order_rows(5))
-        machine = psutil.Process(cluster.workers[0].pid)
-        machine.kill()  # its nanny starts another
+        with dask_worker(cluster.scheduler_address):
+            stopped = server.delete(f"/v1/jobs/{server.under_way()}").json()
+            assert (stopped["state"], stopped["plan"]["status"]) == ("cancelled", "feasible")
+            assert solvers_among(server.children()) == []
+            moved, waiting = server.under_way(), server.submit(order_rows(5))
         server.wait(moved, lambda job: job["state"] == "queued")
-        server.wait(moved, lambda job: job["progress"])
-        solvers_among(psutil.Process(cluster.workers[0].pid).children())[0].kill()
-        assert "crashed" in server.wait(moved)["error"]
-        assert server.plan(waiting)["status"] == "optimal"
+        with dask_worker(cluster.scheduler_address) as machine:
+            server.wait(moved, lambda job: job["progress"] not in (None, "Starting"))
+            solvers_among(machine.children())[0].kill()
+            assert "crashed" in server.wait(moved)["error"]
+            assert server.plan(waiting)["status"] == "optimal"
