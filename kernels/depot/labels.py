@@ -43,6 +43,12 @@ LABEL = np.dtype(
         ("duration", "f8"),
         ("through", "f8"),  # the least reduced cost of a whole trip that ends so, as far as is known
         ("distance", "f8"),
+        ("toll", "f8"),  # for the peaks that it spans, whatever comes before it
+        ("peak", "i8"),  # the last of those whose toll is up to the start of the trip
+        (
+            "prepaid",
+            "f8",
+        ),  # of the cuts charged at its first stop, the half that a start's bound counts again
         ("parent", "i4"),
         ("stop", "i2"),
         ("size", "i2"),
@@ -50,6 +56,9 @@ LABEL = np.dtype(
     ]
 )
 
+# A trip that must leave before the one time, and cannot be back before the other, is charged for the fleet's
+# time. `tolls` adds up those charges from the first peak, which stands for the start of the day.
+PEAK = np.dtype([(name, "f8") for name in ("leaves_by", "back_from", "tolls")])
 
 # What a scan for a dominating label reads: its resources coarsely, twelve bits each, the highest left clear.
 GLANCE = np.dtype([("value", "f8"), ("resources", "i8"), ("remembered", "i8")])
@@ -74,9 +83,11 @@ class Charges(NamedTuple):
     surcharges: Array
     legs: Array  # [from, to]: by the duals, less the reward of `from`; infinite if the leg is ruled out
     least: Array  # [from, to]: that, and the least that the leg costs
-    starts: Array  # [payload band, order]: the least that a trip is charged until there
+    peaks: Array  # PEAK
+    ways_out: Array  # [order]: the least seconds from the depot
+    starts: Array  # [peak, payload band, order]: the least that a trip is charged until there
     band_width: int
-    battery_starts: Array  # [wide band, order, band of kWh used]: likewise; empty if the battery seldom binds
+    battery_starts: Array  # [peak, wide band, order, band of kWh used]; empty if the battery seldom binds
     wide_band_width: int
     bands_per_kwh: float
     day_ends: float
@@ -107,13 +118,27 @@ def suffix_of(label: Any) -> Suffix:
 @inlined
 def promise(charges: Charges, label: Any, order: int) -> float:
     """No trip that ends so has a lower reduced cost."""
-    start, table = charges.starts[label.payload // charges.band_width, order], charges.battery_starts
+    start, table = least_start(charges, label, label.payload, order), charges.battery_starts
     if len(table):
-        start = max(
-            start,
-            table[label.payload // charges.wide_band_width, order, int(label.kwh * charges.bands_per_kwh)],
-        )
-    return float(label.reduced + start)
+        band, level = label.payload // charges.wide_band_width, int(label.kwh * charges.bands_per_kwh)
+        start = max(start, label.toll + table[label.peak, band, order, level])
+    return float(label.reduced - label.prepaid + start)
+
+
+@inlined
+def least_start(charges: Charges, label: Any, payload: int, order: int) -> float:
+    """What is yet to be charged to a trip that has this payload at the order, and later ends as the label."""
+    return float(label.toll + charges.starts[label.peak, payload // charges.band_width, order])
+
+
+@inlined
+def _span_peaks(charges: Charges, suffix: Suffix, order: int, label: Any) -> None:
+    peaks, leaves, before_start, before_end = charges.peaks, suffix.latest - charges.ways_out[order], 0, 0
+    for peak in range(1, len(peaks)):
+        before_start += leaves >= peaks[peak].leaves_by
+        before_end += suffix.earliest_return >= peaks[peak].back_from
+    label.peak = min(before_start, before_end)
+    label.toll = peaks[before_end].tolls - peaks[label.peak].tolls
 
 
 @step
@@ -135,7 +160,9 @@ def extend(physics: Physics, charges: Charges, rest: Any, stop: int, threshold: 
     reduced += tariff.per_metre * (suffix.distance - rest.distance) + tariff.per_kwh * (suffix.kwh - rest.kwh)
     if len(charges.surcharges) and not is_one_stop(here, there):
         reduced += charges.surcharges[order]
+    label.prepaid = 0.0
     label.reduced, label.payload, label.kwh, label.latest = reduced, suffix.payload, suffix.kwh, suffix.latest
+    _span_peaks(charges, suffix, order, label)
     room, cuts = threshold - promise(charges, label, order), charges.cuts
     if not room > 0:
         return False
@@ -143,7 +170,8 @@ def extend(physics: Physics, charges: Charges, rest: Any, stop: int, threshold: 
         sums = (rest.sums[word] & cuts.memory[order, there.order, word]) + cuts.weights[order, word]
         label.sums[word], full = carry(sums, cuts.divisors[word])
         label.reduced += _charged(cuts, word, full)
-    if label.reduced - reduced >= room:
+    label.prepaid = (label.reduced - reduced) / 2
+    if label.prepaid >= room:
         return False
     remembered, left = as_int(1), rest.remembered
     while left:

@@ -16,6 +16,7 @@ from .labels import (
     extend,
     handicap,
     is_as_free,
+    least_start,
     may_be_as_free,
     promise,
     suffix_of,
@@ -81,8 +82,8 @@ def label(physics: Physics, charges: Charges, duals: Duals, state: Labelling, wo
 def _gather(physics: Physics, charges: Charges, state: Labelling, size: int, stop: int) -> int:
     """Put the visit before each shorter label. The count of candidates, or -1 if there is no room."""
     here, threshold, count, cursor = physics.visits[stop], state.threshold, as_int(0), state.cursor[0]
-    room, least, starts = physics.capacity - here.weight, charges.least[here.order], charges.starts
-    best_start = starts[min(here.weight, physics.capacity) // charges.band_width, here.order]
+    room, least = physics.capacity - here.weight, charges.least[here.order]
+    best_start = charges.starts[0, min(here.weight, physics.capacity) // charges.band_width, here.order]
     # Without bounds, a beam ranks a label as if the rest of the trip earned its share of the way out and
     # home.
     is_guided = state.mode == BEAM and best_start > -np.inf
@@ -97,7 +98,7 @@ def _gather(physics: Physics, charges: Charges, state: Labelling, size: int, sto
             rest = state.labels[row]
             if (
                 rest.payload > room
-                or rest.reduced + leg + starts[(rest.payload + here.weight) // charges.band_width, here.order]
+                or rest.reduced + leg + least_start(charges, rest, rest.payload + here.weight, here.order)
                 >= threshold
             ):
                 continue
@@ -347,7 +348,7 @@ def look_back(
                 payload > physics.capacity
                 or rest.reduced
                 + charges.least[here.order, order]
-                + charges.starts[payload // charges.band_width, here.order]
+                + least_start(charges, rest, payload, here.order)
                 >= enough
                 or not extend(physics, charges, rest, stop, enough, new)
             ):

@@ -6,14 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ....kernels.depot import pricing as kernels
-from ....kernels.depot.labels import GLANCE, LABEL, MOST_NEIGHBOURS, Charges
+from ....kernels.depot.labels import GLANCE, LABEL, MOST_NEIGHBOURS, PEAK, Charges
 from ....kernels.depot.reduced_costs import OPTION
 from ....kernels.jit import Array
 from ....runtime.budget import Budget
 from ..day import Day
 from .columns import Paths
+from .completion import Starts
 from .legs import LeastLegs, most_gained
 from .neighbourhoods import Neighbourhoods
+from .peaks import peaks_of
+from .rank_one import least_charges
 from .rewards import Rewards
 
 _BEAM_LEGS = 10
@@ -53,6 +56,7 @@ class Pricer:
             np.empty(_MOST_CANDIDATES),
             np.empty(_MOST_CANDIDATES, np.int64),
         )
+        self._starts: dict[int, tuple[Rewards, Starts]] = {}
         self.work = 0
         """Of the last call."""
 
@@ -71,7 +75,7 @@ class Pricer:
     ) -> Priced:
         """The best trips of a beam of this width; with none, of all ng-routes."""
         parts, least, self.work = [], np.full(self._day.orders + 1, threshold), 0
-        for charges in self._all_charges(rewards, width * is_blind):
+        for charges in self._all_charges(rewards, width, is_blind and width > 0):
             state = self._label(
                 charges, rewards, kernels.BEAM if width else kernels.RELAXED, threshold, work, width
             )
@@ -102,19 +106,24 @@ class Pricer:
             reduced.append(values[values < gap])
         return Paths.joined(*parts), np.concatenate(reduced)
 
-    def _all_charges(self, rewards: Rewards, width: int = 0) -> Iterator[Charges]:
-        """For a blind beam of this width, only short legs and no bounds."""
+    def _all_charges(self, rewards: Rewards, width: int = 0, is_blind: bool = False) -> Iterator[Charges]:
+        """A blind beam has only short legs and no bounds. Any other is guided by the last bounds."""
         for index, pool in enumerate(self._day.pools):
             if not pool.ready:
                 continue
             legs, physics = self._legs[pool.fleet], self._day.lowered(index).physics
             charged = np.array(rewards.legs)
             charged[0] += self._tariffs[index]["per_trip"] + rewards.by_pool[index]
-            if width:
+            moments = rewards.timing.moments[rewards.timing.first_moments[index] :]
+            duals, starts = self._starts.get(index, (None, None))
+            if is_blind:
                 charged[legs.ranks >= _BEAM_LEGS + width // 2] = np.inf
-            unbounded = np.full((1, len(charged)), -np.inf), np.empty((0, 0, 0))
-            starts, by_battery = unbounded if width else legs.starts(charged)
-            moments = rewards.timing.moments[rewards.timing.first_moments[index]]
+                starts = Starts(np.zeros(1, PEAK), np.full((1, 1, len(charged)), -np.inf))
+            elif starts is None or not (width or duals is rewards):
+                peaks = peaks_of(moments, float(self._tariffs[index]["swap_seconds"]), legs)
+                least = charged + legs.costs + least_charges(rewards.cuts)
+                starts = legs.completion.starts(least, peaks, legs.last_departures)
+                self._starts[index] = rewards, starts
             charges = Charges(
                 index,
                 0,
@@ -122,17 +131,19 @@ class Pricer:
                 pool.surcharges,
                 charged,
                 charged + legs.costs + legs.energies,
-                starts,
-                physics.capacity + 1 if width else legs.band_width,
-                by_battery,
-                legs.wide_band_width,
-                legs.bands_per_kwh,
+                starts.peaks,
+                legs.ways_out,
+                starts.by_payload,
+                physics.capacity + 1 if is_blind else legs.completion.band_width,
+                starts.by_battery,
+                legs.completion.wide_band_width,
+                legs.completion.bands_per_kwh,
                 legs.day_ends,
                 self.neighbourhoods.members,
                 self.neighbourhoods.bits,
                 rewards.cuts,
                 legs.round_trips,
-                bool(moments["time"] < np.inf or physics.longest_trip < np.inf),
+                bool(moments["time"][0] < np.inf or physics.longest_trip < np.inf),
                 legs.lighter_is_better,
             )
             yield from (charges._replace(speed=speed) for speed in range(physics.speeds))

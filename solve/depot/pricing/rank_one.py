@@ -99,3 +99,19 @@ class RankOneTable:
         )
         packed = (divisors << 4 * np.arange(CUTS_A_WORD)).sum(axis=1)
         return Cuts(weights, packed, memory.reshape(places, places, count), prices)
+
+
+def least_charges(cuts: Cuts) -> Array:
+    """[from, to]. Two orders whose weights reach a cut's divisor pay its charge if they follow each other.
+
+    In a run of such legs, at least every other one pays, so each is charged half.
+    """
+    fields, places = 4 * np.arange(CUTS_A_WORD), len(cuts.weights)
+    weights = (cuts.weights[:, :, None] >> fields & 7).reshape(places, -1)
+    divisors = (cuts.divisors[:, None] >> fields & 7).ravel()
+    which, orders = np.nonzero(weights.T)
+    one, other = np.nonzero(which[:, None] == which)
+    which, origins, destinations = which[one], orders[one], orders[other]
+    pays = weights[origins, which] + weights[destinations, which] >= divisors[which]
+    halves = np.bincount(origins * places + destinations, pays * cuts.charges.flat[which] / 2, places**2)
+    return halves.reshape(places, places)

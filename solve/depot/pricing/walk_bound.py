@@ -43,14 +43,17 @@ class WalkBound:
         worth rises where even the best walk does not pay, and falls where one does.
         """
         all_legs, round_trips = self._legs.values(), self._round_trips
-        shares = np.min([legs.shares for legs in all_legs], axis=0)
+        shares = np.min([legs.completion.shares for legs in all_legs], axis=0)
         hops = np.min([_shortest_legs(legs.costs + legs.energies) for legs in all_legs], axis=0)
         if not np.isfinite(round_trips[1:] + hops[1:]).all():
             return
         worth, hops[0], shares[0] = 0.8 * round_trips, 0.0, 0.0
         for number in range(_ROUNDS):
             rewards = hops + shares * worth
-            least = np.min([round_trips, *(legs.cheapest_walks(rewards) for legs in all_legs)], axis=0)
+            least = np.min(
+                [round_trips, *(legs.completion.cheapest_walks(legs.charged(rewards)) for legs in all_legs)],
+                axis=0,
+            )
             yield float(rewards.sum()) + most_gained(least, round_trips, self._ceiling)
             worth += np.where(least < 0, 0.7, 0.4 * (number < _RISING_ROUNDS)) * least
 

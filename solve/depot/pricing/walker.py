@@ -50,13 +50,17 @@ class Walker:
             neighbourhoods.members,
             neighbourhoods.bits,
         )
-        self._starts = np.full((-(-len(scales) * self._unit // legs.band_width), len(places), 1), -np.inf)
+        self._starts = np.full(
+            (-(-len(scales) * self._unit // legs.completion.band_width), len(places), 1), -np.inf
+        )
 
     def bound_starts(self, duals: SmoothDuals) -> None:
         """An exact pass needs these bounds at its own duals. Beams are guided by the last ones."""
         round_trips = self._legs.round_trips[1:]
         usual = float(round_trips.sum(where=round_trips < np.inf)) / len(round_trips)
-        self._starts = self._legs.priced_starts(self._legs.charges(duals.rewards), _BATTERY_PRICE * usual)
+        self._starts = self._legs.completion.priced_starts(
+            self._legs.charged(duals.rewards), _BATTERY_PRICE * usual
+        )
 
     def price(self, duals: SmoothDuals, threshold: float, labels: Array, width: int = 0) -> Priced:
         """The best walks of a beam of this width; with none, of all."""
@@ -83,13 +87,13 @@ class Walker:
         cheapest[0, 0] = lightest[0, 0] = 0
         by_return, by_departure = self._clock.charged(duals.charges)
         return Walking(
-            legs.costs + legs.charges(duals.rewards),
+            legs.charged(duals.rewards),
             by_return,
             by_departure,
             np.argsort(~is_open, axis=1, kind="stable").astype(np.int16),
             is_open.sum(axis=1),
             self._starts,
-            np.arange(payloads) * self._unit // legs.band_width,
+            np.arange(payloads) * self._unit // legs.completion.band_width,
             float(threshold),
             width,
             legs.round_trips * (_BATTERY_WORTH / FULL_SCALE),
