@@ -41,17 +41,18 @@ LABEL = np.dtype(
         ("uncollected", "i8"),
         ("earliest_return", "f8"),
         ("duration", "f8"),
-        ("through", "f8"),  # the least reduced cost of a whole trip that ends so, as far as is known
+        ("through", "f8"),  # the reduced cost of the trip that flies straight to its first stop
         ("distance", "f8"),
         ("toll", "f8"),  # for the peaks that it spans, whatever comes before it
-        ("peak", "i8"),  # the last of those whose toll is up to the start of the trip
         (
             "prepaid",
             "f8",
         ),  # of the cuts charged at its first stop, the half that a start's bound counts again
-        ("parent", "i4"),
+        ("link", "i4"),
+        ("parent", "i4"),  # the link of its rest
         ("stop", "i2"),
         ("size", "i2"),
+        ("peak", "i4"),  # the last of those whose toll is up to the start of the trip
         ("sums", "i8", CUT_WORDS),  # for each cut, the weights of its orders that have yet to be charged
     ]
 )

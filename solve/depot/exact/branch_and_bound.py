@@ -1,11 +1,9 @@
 """Branch, price and cut over a table of trips."""
 
-import heapq
-import itertools
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -13,29 +11,22 @@ from ....kernels.depot.reduced_costs import Trips
 from ....kernels.jit import Array
 from ..routes import Hint, Route
 from . import cuts, scheduling
-from .branching import Brancher, Decision, TripCount, allowed, trip_shares
-from .master import ZERO, Master, Relaxation, Snapshot
+from .branching import Brancher, TripCount, allowed, trip_shares
+from .master import ZERO, Master, Relaxation
+from .open_nodes import Node, OpenNodes
 from .resources import resources_of
 from .rows import Columns, ConflictRow, Row, is_among
 from .trip_table import is_flown, orders_of, route_of
 
 _ROUNDS_OF_TIMES = 12
-_ROOT_ROUNDS, _NODE_ROUNDS = 30, 8
+_ROOT_ROUNDS, _NODE_ROUNDS = 30, 2
 # Cutting stops once a round closes less than this share of the gap.
 _LEAST_PROGRESS = 0.03
 _BRANCHING_TRIALS = 10
 _MOST_SNAPSHOTS = 5000
 _HEAVY_SETS, _CUTS_A_ROUND = 3, 60
-
-
-class Node(NamedTuple):
-    bound: float
-    candidates: Array
-    """Shared with other nodes; `decisions` have yet to be applied to them."""
-    decisions: tuple[Decision, ...]
-    trip_counts: tuple[float, float]
-    depth: int
-    start: Snapshot | None = None
+# Below the root, the denser patterns of rank-one cuts cost more than they gain.
+_NODE_PATTERNS = 2
 
 
 class Target(Protocol):
@@ -52,49 +43,55 @@ class Target(Protocol):
         """No plan of the table's trips costs less, but those offered."""
 
 
+def root_of(master: Master) -> Node:
+    counts = master.day.network.payloads.least_trips * _counts_loads(master), master.orders
+    return Node(0.0, np.arange(len(master.trips.options)), (), counts, 0)
+
+
+def _counts_loads(master: Master) -> bool:
+    """Leaving out a split order is one trip, which may weigh more than a drone can lift."""
+    return bool(is_flown(master.trips.options).all() or not master.day.network.parcels.splits.any())
+
+
 class BranchAndBound:
-    def __init__(self, master: Master, target: Target, suggest: Callable[[Hint], None]) -> None:
-        self._suggest = suggest
+    """The work of one thread."""
+
+    def __init__(
+        self, master: Master, nodes: OpenNodes, target: Target, suggest: Callable[[Hint], None]
+    ) -> None:
+        self._nodes, self._suggest = nodes, suggest
         self._master, self._day, self._target = master, master.day, target
-        self._resources = resources_of(master.day)
-        # Leaving out a split order is one trip, which may weigh more than a drone can lift.
-        self._counts_loads = bool(
-            is_flown(master.trips.options).all() or not master.day.network.parcels.splits.any()
-        )
+        self._resources, self._counts_loads = resources_of(master.day), _counts_loads(master)
         self._brancher = Brancher()
         self._random = np.zeros(1, np.uint64)
-        self._open: list[tuple[float, int, Node]] = []
-        self._numbers = itertools.count()
-        everything = np.arange(len(master.trips.options))
-        counts = (master.day.network.payloads.least_trips * self._counts_loads, master.orders)
-        self._current: Node | None = Node(0.0, everything, (), counts, 0)
-        self._closed_bound = math.inf
+        self._next: Node | None = None
 
-    @property
-    def bound(self) -> float:
-        current = self._current.bound if self._current else math.inf
-        return min(current, self._open[0][0] if self._open else math.inf, self._closed_bound)
+    def with_master(self, master: Master) -> "BranchAndBound":
+        """For another thread. The two learn together which pairs to branch on."""
+        twin = BranchAndBound(master, self._nodes, self._target, self._suggest)
+        twin._brancher = self._brancher
+        return twin
 
     @property
     def _cutoff(self) -> float:
         return self._target.cutoff
 
-    def run(self) -> None:
-        while self._current or self._open:
-            node = self._current = self._current or heapq.heappop(self._open)[2]
+    def run(self, most_nodes: float = math.inf) -> bool:
+        """Whether it stopped at the most nodes, and may go on."""
+        nodes = self._nodes
+        while most_nodes > 0 and (node := self._next or nodes.take()):
             children = self._expand(node) if node.bound < self._cutoff else self._close(node.bound)
             # Follow the promising side while it may hold the best plan; that is where plans are found.
-            lowest = self._open[0][0] if self._open else node.bound
+            lowest = nodes.least_waiting if len(nodes) else node.bound
             dives = bool(children) and children[0].bound <= lowest + 0.5 * (self._cutoff - lowest)
             # A wide tree would fill the memory with snapshots.
-            start = self._master.snapshot() if children and len(self._open) < _MOST_SNAPSHOTS else None
-            for child in children[dives:]:
-                heapq.heappush(self._open, (child.bound, next(self._numbers), child._replace(start=start)))
-            self._current = children[0] if dives else None
-        self._target.hear(self.bound)
+            start = self._master.snapshot() if children and len(nodes) < _MOST_SNAPSHOTS else None
+            nodes.add([child._replace(start=start) for child in children[dives:]])
+            self._next, most_nodes = children[0] if dives else None, most_nodes - 1
+        return most_nodes <= 0
 
     def _close(self, bound: float) -> list[Node]:
-        self._closed_bound = min(self._closed_bound, bound)
+        self._nodes.close(bound)
         return []
 
     def _expand(self, node: Node) -> list[Node]:
@@ -107,8 +104,8 @@ class BranchAndBound:
         while True:
             relaxation = master.relax(candidates, node.trip_counts, self._cutoff)
             bound = max(bound, relaxation.bound)
-            self._current = node._replace(bound=bound)
-            self._target.hear(self.bound)
+            self._nodes.hold(bound)
+            self._target.hear(self._nodes.bound)
             cutoff = self._cutoff
             if bound >= cutoff:
                 return self._close(bound)
@@ -194,7 +191,7 @@ class BranchAndBound:
         return [
             *cuts.overdrawn_times(relaxation, self._resources),
             *cuts.heavy_set_cuts(relaxation, self._day.network.payloads, _HEAVY_SETS * self._counts_loads),
-            *cuts.rank_one_cuts(relaxation, self._random, _CUTS_A_ROUND),
+            *cuts.rank_one_cuts(relaxation, self._random, _CUTS_A_ROUND, _NODE_PATTERNS * (depth > 0)),
         ]
 
     def _branch(self, node: Node, candidates: Array, relaxation: Relaxation) -> list[Node]:

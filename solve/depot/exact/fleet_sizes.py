@@ -17,10 +17,11 @@ from ..dispatching import dispatch
 from ..job import Job
 from ..routes import Route
 from ..timetable import fly_all
-from .branch_and_bound import BranchAndBound, Target
+from .branch_and_bound import Target
 from .master import Master
 from .resources import as_scheduled
 from .rows import Row
+from .teamwork import Lender, solve_tree
 
 Sizes = tuple[int, ...]
 
@@ -39,15 +40,14 @@ def explore(
     lasting: Sequence[Row] = (),
     cuts: Sequence[Row] = (),
     budget: Budget | None = None,
+    lender: Lender | None = None,
 ) -> float:
     """The bound at the end. `prices` is for a drone of each pool; the cuts must hold for the whole fleet."""
 
     def run(day: Day, target: Target) -> float:
         master = Master(as_scheduled(day, trips), day, budget or job.budget, lasting)
         master.add_rows(cuts)
-        tree = BranchAndBound(master, target, job.suggest)
-        tree.run()
-        return tree.bound
+        return solve_tree(master, target, job.suggest, lender)
 
     day = job.day
     job.await_kernels()

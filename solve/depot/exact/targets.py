@@ -13,7 +13,10 @@ from .trip_table import sizes_of
 
 
 class Cheapest:
-    """`outside` bounds the plans that fly a trip which the table lacks. `inside` is known of the others."""
+    """`outside` bounds the plans that fly a trip which the table lacks. `inside` is known of the others.
+
+    Plans from the `limit` up are not looked for, so `outside` must not be above it.
+    """
 
     def __init__(
         self,
@@ -22,12 +25,13 @@ class Cheapest:
         trips: Trips,
         outside: float = math.inf,
         inside: float = 0.0,
+        limit: float = math.inf,
     ) -> None:
         self._job, self._each_round, self._outside, self._inside = job, each_round, outside, inside
         # No plan costs more than each order's dearest share of a trip.
         shares = trips.options["cost"] / sizes_of(trips, np.arange(len(trips.options)))
         dearest = float(shares.max(initial=0.0)) + max(job.day.drone_prices(job.objective))
-        self._ceiling = 1.01 * job.day.orders * dearest or 1.0
+        self._ceiling = min(1.01 * job.day.orders * dearest or 1.0, limit)
 
     @property
     def cutoff(self) -> float:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,14 +16,6 @@ _BEAM_ADVANTAGE = 2
 _QUICK_PASS_SECONDS = 0.1
 # In the pricer's units.
 _LEAST_WORK, _MOST_WORK = 1e7, 1e9
-
-
-class Certificate(NamedTuple):
-    """What an exact pass shows at the duals of a solution."""
-
-    bound: float
-    floor: float
-    """The least reduced cost."""
 
 
 class Generation:
@@ -47,8 +38,11 @@ class Generation:
 
     def converge(
         self, cutoff: Callable[[], float], hear: Callable[[float], None], is_exact: bool
-    ) -> tuple[Fractional, Certificate | None]:
-        """`hear` is told each bound. Unless it is exact, it ends when beams find no more."""
+    ) -> tuple[Fractional, float | None]:
+        """With the bound at its duals. Unless it is exact, it ends with none when beams find no more.
+
+        `hear` is told each bound.
+        """
         master, pricer, level = self._master, self._pricer, 0
         fractional, most_work = master.solve(), max(3 * self.work, _LEAST_WORK)
         while True:
@@ -69,17 +63,15 @@ class Generation:
                 level, most_work, self._seconds[_EXACT] = _EXACT - 1, 4 * most_work, math.inf
                 continue
             self._seconds[level] = pricer.budget.elapsed - started
-            certificate = Certificate(
-                pricer.bound(rewards, priced.least, cutoff()), float(priced.least.min())
-            )
-            hear(0.0 if width else certificate.bound)
+            bound = pricer.bound(rewards, priced.least, cutoff())
+            hear(0.0 if width else bound)
             # Going on could lift the bound by only a small part of what is missing.
             room = max(min(cutoff() - rewards.value, 0.02 * rewards.value), 0.0)
-            is_close = rewards.value - certificate.bound <= 0.02 * room or not len(priced.paths.options)
+            is_close = rewards.value - bound <= 0.02 * room or not len(priced.paths.options)
             if not width:
                 self.work = pricer.work
-                if is_close or certificate.bound >= cutoff():
-                    return fractional, certificate
+                if is_close or bound >= cutoff():
+                    return fractional, bound
             if len(priced.paths.options):
                 if master.is_crowded:
                     master.reset(master.rows)
@@ -89,6 +81,6 @@ class Generation:
                 is_stuck = abs(before.value - fractional.rewards.value) <= 1e-12 * abs(before.value)
                 is_stuck = is_stuck and np.allclose(before.legs, fractional.rewards.legs, rtol=1e-12, atol=0)
                 if is_stuck and not width:
-                    return fractional._replace(rewards=before), certificate
+                    return fractional._replace(rewards=before), bound
                 is_close |= is_stuck
             level = level + 1 if is_close else 0 if width else 1

@@ -45,7 +45,7 @@ class LeastLegs:
         self.lighter_is_better = lighter_is_better(legs, bool(waits_matter))
 
     def charged(self, rewards: Array) -> Array:
-        """The costs, with the price of a trip on the legs from the depot, and on the others less the reward."""
+        """The costs: from the depot with the price of a trip, and from an order less its reward."""
         charged: Array = self.costs + np.append(self._per_trip, -rewards[1:])[:, None]
         return charged
 

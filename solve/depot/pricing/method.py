@@ -61,7 +61,7 @@ def _price(job: Job, search: ParallelSearch) -> None:
     root = Root(job)
     root.warm_up(tell)
     job.await_kernels()
-    tree = PricedTree(job, root, fixed_cost, tell)
+    tree = PricedTree(job, root, fixed_cost, tell, search.lend_threads)
     try:
         tree.run()
     finally:

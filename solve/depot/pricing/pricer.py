@@ -24,7 +24,7 @@ _BEAM_LEGS = 10
 _PIECE = 5_000_000
 _MOST_CANDIDATES = 400_000
 # Of the budget of memory, for the labels of one pass.
-_MEMORY_SHARE = 0.12
+_MEMORY_SHARE = 0.25
 
 
 class TooManyLabelsError(Exception):
@@ -35,6 +35,13 @@ class Priced(NamedTuple):
     paths: Paths
     least: Array
     """For each first stop, the least reduced cost found, or else the threshold."""
+
+
+class Listing(NamedTuple):
+    paths: Paths
+    reduced: Array
+    promises: Array
+    """For each label, the least gap at which it is made."""
 
 
 class Pricer:
@@ -48,9 +55,7 @@ class Pricer:
             day.lowered(0).physics.legs.distance, next(iter(self._legs.values())).costs, MOST_NEIGHBOURS
         )
         self._hashes = np.random.default_rng(0).integers(0, 2**52, places)
-        room = max(100_000, int(_MEMORY_SHARE * budget.max_memory_gb * 1e9 / LABEL.itemsize))
-        # Pages that are never written cost nothing.
-        self._stores = np.empty(room, LABEL), np.empty(room, GLANCE)
+        self._store = self._new_store()
         self._candidates = (
             np.empty(_MOST_CANDIDATES, LABEL),
             np.empty(_MOST_CANDIDATES),
@@ -76,9 +81,10 @@ class Pricer:
         """The best trips of a beam of this width; with none, of all ng-routes."""
         parts, least, self.work = [], np.full(self._day.orders + 1, threshold), 0
         for charges in self._all_charges(rewards, width, is_blind and width > 0):
-            state = self._label(
-                charges, rewards, kernels.BEAM if width else kernels.RELAXED, threshold, work, width
+            state = self._start(
+                charges, kernels.BEAM if width else kernels.RELAXED, threshold, width, self._store
             )
+            self._advance(charges, rewards, state, work)
             labels = state.labels[: state.cursor["labels"][0]]
             rows = np.flatnonzero(labels["through"] < threshold)
             values, firsts = (
@@ -89,22 +95,28 @@ class Pricer:
             parts.append(self._paths(charges, rewards, state, rows[varied(values, firsts, most)]))
         return Priced(Paths.joined(*parts), least)
 
-    def list_within(self, rewards: Rewards, floor: float, gap: float, work: float) -> tuple[Paths, Array]:
-        """Every trip whose reduced cost is below the gap, and those costs. `floor` is the least of them."""
-        parts, reduced, self.work = [], [], 0
+    def list_within(self, rewards: Rewards, gap: float, most_labels: float) -> Listing:
+        """Every trip whose reduced cost is below the gap."""
+        parts, reduced, promises, self.work = [], [], [], 0
         for charges in self._all_charges(rewards):
-            state = self._label(charges, rewards, kernels.RELAXED, gap, work)
-            through = self._look_back(charges, state, floor)
-            labels = state.labels[: state.cursor["labels"][0]]
-            ranked = np.lexsort((labels["reduced"] - labels["through"], labels["stop"]))
-            guides = labels.take(ranked), state.glances.take(ranked)
-            guides[1]["value"] = guides[0]["through"] - guides[0]["reduced"]
-            charges = charges._replace(least=np.where(through < gap, charges.least, np.inf))
-            state = self._label(charges, rewards, kernels.LISTING, gap, work, guides=guides)
-            values = state.labels["through"][: state.cursor["labels"][0]]
-            parts.append(self._paths(charges, rewards, state, np.flatnonzero(values < gap)))
-            reduced.append(values[values < gap])
-        return Paths.joined(*parts), np.concatenate(reduced)
+            # A store of its own, so that its memory is given back.
+            state = self._start(charges, kernels.LISTING, gap, 0, self._new_store())
+            verdict, cursor = kernels.SIZE_DONE, state.cursor[0]
+            while verdict == kernels.SIZE_DONE:
+                first = int(cursor["labels"])
+                verdict = self._advance(charges, rewards, state, np.inf, most_labels)
+                values = state.labels["through"][first : cursor["labels"]]
+                parts.append(self._paths(charges, rewards, state, first + np.flatnonzero(values < gap)))
+                reduced.append(values[values < gap])
+                promises.append(state.glances["value"][first : cursor["labels"]].astype(np.float32))
+                _drop_labels(state, first)
+            most_labels -= cursor["links"]
+        return Listing(Paths.joined(*parts), np.concatenate(reduced), np.concatenate(promises))
+
+    def _new_store(self) -> tuple[Array, Array, Array]:
+        """Pages that are never written cost nothing."""
+        room = max(100_000, int(_MEMORY_SHARE * self.budget.max_memory_gb * 1e9 / LABEL.itemsize))
+        return np.empty(room, LABEL), np.empty(room, GLANCE), np.empty(min(4 * room, 2**31 - 1), kernels.LINK)
 
     def _all_charges(self, rewards: Rewards, width: int = 0, is_blind: bool = False) -> Iterator[Charges]:
         """A blind beam has only short legs and no bounds. Any other is guided by the last bounds."""
@@ -148,20 +160,11 @@ class Pricer:
             )
             yield from (charges._replace(speed=speed) for speed in range(physics.speeds))
 
-    def _label(
-        self,
-        charges: Charges,
-        rewards: Rewards,
-        mode: int,
-        threshold: float,
-        work: float,
-        width: int = 0,
-        guides: tuple[Array, Array] | None = None,
+    def _start(
+        self, charges: Charges, mode: int, threshold: float, width: int, store: tuple[Array, Array, Array]
     ) -> kernels.Labelling:
-        lowered = self._day.lowered(charges.pool)
+        lowered, labels = self._day.lowered(charges.pool), store[0]
         physics, homes = lowered.physics, len(lowered.physics.pickup_sums)
-        guide_labels, guide_glances = guides or (np.empty(0, LABEL), np.empty(0, GLANCE))
-        labels, glances = self._stores
         labels[:homes] = np.zeros(1, LABEL)
         labels["uncollected"][:homes], labels["through"][:homes] = physics.pickup_sums, np.inf
         for name, value in (
@@ -172,43 +175,38 @@ class Pricer:
             labels[name][:homes] = value
         blocks = np.zeros((max(physics.max_parcels, 1) + 1, len(physics.visits)), kernels.BLOCK)
         blocks["least"], blocks[0, 0] = np.inf, (0, homes, 0.0)
-        state = kernels.Labelling(
+        return kernels.Labelling(
             mode,
             width,
             float(threshold),
-            np.array([(1, 1, homes, 0)], kernels.CURSOR),
-            labels,
-            glances,
+            np.array([(1, 1, homes, 0, 0)], kernels.CURSOR),
+            *store,
             blocks,
             *self._candidates,
             np.zeros(len(blocks), np.int16),
             np.zeros(1, OPTION),
             self._hashes,
-            guide_labels,
-            guide_glances,
-            np.searchsorted(guide_labels["stop"], np.arange(len(physics.visits) + 1)),
         )
-        verdict, piece = kernels.GOING_ON, _PIECE // 1000 if lowered.callback else _PIECE
-        while verdict == kernels.GOING_ON and self.work + state.cursor["work"][0] < work:
-            self.budget.check()
-            verdict = kernels.label(physics, charges, rewards.timing, state, piece)
-            lowered.raise_model_failure()
-        self.work += int(state.cursor["work"][0])
-        if verdict != kernels.DONE:
-            raise TooManyLabelsError
-        return state
 
-    def _look_back(self, charges: Charges, state: kernels.Labelling, floor: float) -> Array:
-        lowered, count = self._day.lowered(charges.pool), int(state.cursor["labels"][0])
-        through = np.full(charges.legs.shape, np.inf)
-        stride = 20 if lowered.callback else 1000
-        for end in range(count, 0, -stride):
+    def _advance(
+        self,
+        charges: Charges,
+        rewards: Rewards,
+        state: kernels.Labelling,
+        work: float,
+        labels: float = np.inf,
+    ) -> int:
+        lowered, cursor = self._day.lowered(charges.pool), state.cursor[0]
+        verdict, piece = kernels.GOING_ON, _PIECE // 1000 if lowered.callback else _PIECE
+        while verdict == kernels.GOING_ON and self.work < work and cursor["links"] < labels:
             self.budget.check()
-            kernels.look_back(
-                lowered.physics, charges, state, max(0, end - stride), end, float(floor), through
-            )
+            cursor["work"] = 0
+            verdict = kernels.label(lowered.physics, charges, rewards.timing, state, piece)
+            self.work += int(cursor["work"])
             lowered.raise_model_failure()
-        return through
+        if verdict in (kernels.GOING_ON, kernels.FULL):
+            raise TooManyLabelsError
+        return verdict
 
     def _paths(self, charges: Charges, rewards: Rewards, state: kernels.Labelling, rows: Array) -> Paths:
         width = int(state.labels["size"][rows].max(initial=1))
@@ -219,6 +217,19 @@ class Pricer:
             self._day.lowered(charges.pool).physics, charges, rewards.timing, state, rows, *paths
         )
         return paths
+
+
+def _drop_labels(state: kernels.Labelling, count: int) -> None:
+    """The first so many, which are all shorter than the others."""
+    cursor = state.cursor[0]
+    cursor["labels"] -= count
+    # As bytes, which NumPy moves without a copy.
+    store = state.labels.view(np.uint8)
+    store[: cursor["labels"] * LABEL.itemsize] = store[count * LABEL.itemsize :][
+        : cursor["labels"] * LABEL.itemsize
+    ]
+    state.blocks["first"] -= count
+    state.blocks["end"] -= count
 
 
 def varied(values: Array, firsts: Array, most: int) -> Array:

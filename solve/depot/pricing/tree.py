@@ -17,11 +17,12 @@ from ..exact.fleet_sizes import explore
 from ..exact.resources import resources_of
 from ..exact.rows import Row, SetRow, TimeRow
 from ..exact.targets import Cheapest
+from ..exact.teamwork import Lender
 from ..job import Job
 from .columns import Paths
 from .diving import Diver
-from .forecast import Forecast
-from .generation import Certificate, Generation
+from .generation import Generation
+from .listing import Lister
 from .master import Fractional, PricedMaster, Snapshot
 from .pricer import TooManyLabelsError
 from .rank_one import RankOneRow
@@ -29,12 +30,8 @@ from .root import Root
 from .rows import CountRow, GrownSets, LegRow, PoolRow, PricedRow, flows_of
 
 _CUTS_A_ROUND, _ROUNDS_OF_TRIPLES = 80, 3
-_MOST_TRIPS_LISTED, _TRIPS_SAMPLED = 300_000, 8_000
-# The gap of the first sample, as a share of the cost of a trip. With few orders, any gap can be listed.
-_FIRST_GAP, _FEW_ORDERS = 0.06, 15
-_REST_AFTER_SAMPLING = 5
 # In the pricer's units. Above a heavy pass, no more cuts are added.
-_HEAVY_PASS, _WORK_A_TRIP, _LEAST_WORK = 1e8, 2000, 1e7
+_HEAVY_PASS = 1e8
 _ROUNDS_A_BOUND = 4
 # Cutting stops once so many rounds each close less than this share of the gap.
 _ROOT_PATIENCE, _ROOT_PROGRESS = 4, 0.015
@@ -42,6 +39,8 @@ _NODE_PATIENCE, _NODE_PROGRESS = 2, 0.04
 _BRANCHING_TRIALS = 16
 # While cuts still lift the bound, only this share of the most trips is worth listing.
 _EARLY_LISTING = 0.1
+# The best plan may be far from optimal, so this share of the gap is worth listing before the first branch.
+_PARTIAL_LISTING = 0.6
 
 
 class Node(NamedTuple):
@@ -53,8 +52,10 @@ class Node(NamedTuple):
 class PricedTree:
     """Bounds here are on the trips alone, without the price of the drones."""
 
-    def __init__(self, job: Job, root: Root, fixed_cost: float, tell: Callable[[], None]) -> None:
-        day = job.day
+    def __init__(
+        self, job: Job, root: Root, fixed_cost: float, tell: Callable[[], None], lender: Lender
+    ) -> None:
+        day, self._lender = job.day, lender
         self._job, self._day, self._pricer, self._fixed_cost, self._tell = (
             job,
             day,
@@ -77,9 +78,8 @@ class PricedTree:
         self._open: list[tuple[float, int, Node]] = []
         self._closed_bound, self._bound = math.inf, 0.0
         self._generation = Generation(self._master, root.pricer, day.orders)
-        self._certificate: Certificate | None = None
-        self._forecast: Forecast | None = None
-        self._next_sample, self._cut_rounds = 0.0, 0
+        self._dual_bound: float | None = None
+        self._lister, self._cut_rounds = Lister(root.pricer, job.budget, day.orders), 0
         self._diver = Diver(job, self._master, root.pricer, self._resources)
 
     @property
@@ -143,9 +143,11 @@ class PricedTree:
                 if fractional.value >= self._cutoff
                 else self._separate(fractional, history, bool(node.decisions))
             )
-            if rows is None and not self._certificate:
+            if rows is None and self._dual_bound is None:
                 fractional = self._converge(True)
-            if self._bound >= self._cutoff or self._settle_by_listing(fractional, rows is None):
+            if self._bound >= self._cutoff or self._settle_by_listing(
+                fractional, rows is None, not node.decisions
+            ):
                 return []
             kept = [row for row in master.binding_rows if row not in node.decisions]
             if rows is not None and self._cut_rounds > _ROUNDS_OF_TRIPLES:
@@ -153,7 +155,7 @@ class PricedTree:
             if rows is None:
                 children = self._branch(node._replace(bound=self._bound, start=master.snapshot()), fractional)
                 if not children:
-                    self._solve_within(fractional)
+                    self._solve_below(fractional, self._cutoff)
                 return children
             self._reset(node, _merged(kept, rows))
 
@@ -167,7 +169,7 @@ class PricedTree:
         self._master.reset([*node.decisions, *rows], paths.are_real(self._day) | ~are_forbidden)
 
     def _converge(self, is_exact: bool) -> Fractional:
-        fractional, self._certificate = self._generation.converge(lambda: self._cutoff, self._lift, is_exact)
+        fractional, self._dual_bound = self._generation.converge(lambda: self._cutoff, self._lift, is_exact)
         return fractional
 
     def _lift(self, bound: float) -> None:
@@ -216,48 +218,33 @@ class PricedTree:
         ).tolist()
         return trips
 
-    def _settle_by_listing(self, fractional: Fractional, is_last_round: bool) -> bool:
-        """Now and then the trips of a smaller gap are listed, to show how many more there are."""
-        if not self._certificate:
+    def _settle_by_listing(self, fractional: Fractional, is_last_round: bool, is_root: bool) -> bool:
+        if self._dual_bound is None:
             return False
-        budget, gap = self._job.budget, self._cutoff - self._certificate.bound
-        most = _MOST_TRIPS_LISTED * (1 if is_last_round else _EARLY_LISTING)
-        if self._day.orders < _FEW_ORDERS and not self._forecast:
-            return self._solve_within(fractional)
-        forecast = self._forecast or Forecast(_FIRST_GAP * fractional.trip_cost, _TRIPS_SAMPLED)
-        sample, started = forecast.gap_for(_TRIPS_SAMPLED), budget.elapsed
-        if started >= self._next_sample and 1.3 * sample < gap < 1.5 * forecast.gap_for(most):
-            self._list(fractional, sample, _TRIPS_SAMPLED)
-            self._next_sample = budget.elapsed + _REST_AFTER_SAMPLING * (budget.elapsed - started)
-        return gap < (self._forecast or forecast).gap_for(most) and self._solve_within(fractional)
+        gap, is_decisive = self._cutoff - self._dual_bound, is_last_round and is_root
+        widest = self._lister.widest_gap(fractional, gap, 1 if is_last_round else _EARLY_LISTING, is_decisive)
+        if gap < widest:
+            return self._solve_below(fractional, self._cutoff)
+        if is_decisive and widest > _PARTIAL_LISTING * gap:
+            self._solve_below(fractional, self._dual_bound + widest)
+        return self._bound >= self._cutoff
 
-    def _list(self, fractional: Fractional, gap: float, trips: float) -> Paths | None:
-        """Those within the gap, unless they take far more work than so many should."""
-        assert self._certificate
-        work = _WORK_A_TRIP * trips + 10 * self._generation.work + _LEAST_WORK
-        try:
-            listed, reduced = self._pricer.list_within(fractional.rewards, self._certificate.floor, gap, work)
-        except TooManyLabelsError:
-            self._forecast = Forecast(min(gap, fractional.value), 4 * trips)
-            return None
-        self._forecast = Forecast.of(gap, reduced, max(len(reduced), self._pricer.work / _WORK_A_TRIP))
-        return listed
-
-    def _solve_within(self, fractional: Fractional) -> bool:
-        """Hand the trips that a better plan of the node could fly to the table's tree.
+    def _solve_below(self, fractional: Fractional, limit: float) -> bool:
+        """Hand the trips of all the node's plans below the limit to the table's tree.
 
         False if they are too many.
         """
-        assert self._certificate
+        assert self._dual_bound is not None
         job, day = self._job, self._day
-        listed = self._list(fractional, self._cutoff - self._certificate.bound, _MOST_TRIPS_LISTED)
+        listed = self._lister.list_within(fractional, limit - self._dual_bound)
         if listed is None:
             return False
-        trips, elsewhere = listed.as_table(day), min(self._elsewhere, self._cutoff)
+        trips, outside = listed.as_table(day), self._of_plans(min(self._elsewhere, limit))
         del listed
-        target = Cheapest(job, self._tell, trips, self._of_plans(elsewhere), self._of_plans(self._bound))
-        bound = explore(job, trips, target, day.drone_prices(job.objective), cuts=self._table_rows())
-        self._bound = max(self._bound, self._cutoff if bound >= target.cutoff else bound - self._fixed_cost)
+        target = Cheapest(job, self._tell, trips, outside, self._of_plans(self._bound), self._of_plans(limit))
+        prices = day.drone_prices(job.objective)
+        bound = explore(job, trips, target, prices, cuts=self._table_rows(), lender=self._lender)
+        self._lift(limit if bound >= target.cutoff else min(bound - self._fixed_cost, limit))
         return True
 
     def _table_rows(self) -> list[Row]:

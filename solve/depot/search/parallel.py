@@ -32,7 +32,8 @@ class ParallelSearch:
         self._running: list[Future[list[None]]] = []
         self._own_runs: Iterator[None] = iter(())
         self._own_seconds = 0.0
-        self._has_tried = threading.Event()
+        self._has_tried, self._may_run = threading.Event(), threading.Event()
+        self._may_run.set()
         self._iterations = job.options.iterations
         if self._iterations is None and job.budget.remaining == math.inf:
             self._iterations = default_iterations(job.day)
@@ -52,6 +53,16 @@ class ParallelSearch:
     def usual_seconds(self) -> float:
         """About how long it takes, if it ends by itself."""
         return math.inf if self._iterations is None else _SECONDS_AN_ORDER * self._job.day.orders + 2
+
+    @contextlib.contextmanager
+    def lend_threads(self) -> Iterator[int]:
+        """The search rests meanwhile."""
+        if self._spare_threads:
+            self._may_run.clear()
+        try:
+            yield self._spare_threads
+        finally:
+            self._may_run.set()
 
     def await_first_plan(self) -> None:
         self.collect()
@@ -126,6 +137,7 @@ class ParallelSearch:
     def _cool(self, annealer: Annealer, iterations: float, seconds: float) -> None:
         def after_step() -> None:
             annealer.show(self._job.incumbent)
+            self._may_run.wait()
             if self._job.incumbent.is_settled:
                 self.budget.stopped.set()
 
