@@ -10,8 +10,9 @@ from support.cases import for_cases, seeds
 from support.random_problems import VARIANTS, mixtures, objectives, random_problem
 
 METHODS = {
-    "trips": {"method": "trips"},
+    # First, since it would use a graph that another method has cached.
     "on demand": {"method": "trips", "max_memory_gb": 1e-9, "iterations": 1},
+    "trips": {"method": "trips"},
     "scip": {"method": "milp", "backend": "scip"},
     "cp-sat": {"method": "milp", "backend": "cp-sat"},
     "cover (50)": {"method": "milp", "cover": "loads", "inequalities": False},

@@ -10,7 +10,7 @@ from loadgraph.instances.model.plan import Objective
 from loadgraph.runtime.budget import Budget
 from loadgraph.solve.depot.day import Day
 from loadgraph.solve.depot.exact.cuts import _PATTERNS
-from loadgraph.solve.depot.exact.rows import SetRow
+from loadgraph.solve.depot.exact.rows import SetRow, TimeRow
 from loadgraph.solve.depot.pricing.columns import Paths
 from loadgraph.solve.depot.pricing.pricer import Pricer
 from loadgraph.solve.depot.pricing.rank_one import RankOneRow, RankOneTable
@@ -46,25 +46,46 @@ def test_a_cut_counts_in_full_for_its_own_trips_and_cuts_off_no_plan(seed):
         assert np.all(counts.sum(axis=0) <= [row.upper for row in rows])
 
 
-@for_cases(20, seed=seeds)
-def test_pricing_charges_each_row_as_the_master_counts_it_and_misses_no_trip(seed):
-    day, draw = Day.of(lower_network(busy_day(seed, 11), Budget())), np.random.default_rng(seed)
-    trips, tariffs = every_trip(day), day.tariffs(Objective.TOTAL)
-    if not len(trips.options) or day.orders < 6:
-        return
-    cuts = [RankOneRow.of(random_cut(draw, day.orders), random_plan(draw, day.orders)) for _ in range(20)]
-    others = [LegRow.entering([1, 2, 3], day.orders + 1), *map(PoolRow, range(len(day.pools)))]
-    table, usual = PricedRowTable(day, cuts + others), trips.options["cost"].mean()
-    rewards = np.append(0, draw.uniform(0.2, 0.6, day.orders)) * usual
-    duals = np.append(draw.uniform(-0.1, 0, len(cuts)), draw.uniform(-0.2, 0.2, len(others))) * usual
-
-    def reduced(paths):
-        return paths.options["cost"] - rewards[paths.orders(day)].sum(axis=1) - table.entries(paths) @ duals
-
+def all_paths(day, tariffs):
+    trips = every_trip(day)
     routes = [
         Route(tuple(visits.tolist()), int(option["speed"]), int(option["pool"]))
-        for visits, option in zip(np.split(trips.visits, trips.offsets[1:-1]), trips.options, strict=True)
+        for visits, option in zip(np.split(trips.visits, trips.offsets[1:-1]), trips.options, strict=False)
     ]
-    priced = Pricer(day, tariffs, Budget()).price(table.rewards(rewards, duals, 0.0), 1e9, 50)
-    assert reduced(priced.paths).min() == pytest.approx(priced.least.min(), abs=1e-6 * usual)
-    assert priced.least.min() <= reduced(Paths.of(day, tariffs, routes)).min() + 1e-6 * usual
+    return Paths.of(day, tariffs, routes)
+
+
+@for_cases(40, seed=seeds)
+def test_pricing_charges_each_row_as_the_master_counts_it_and_misses_no_trip(seed):
+    """Each threshold is just above a trip's reduced cost, so any completion bound that is too high loses it."""
+    day, draw = Day.of(lower_network(busy_day(seed, 8), Budget())), np.random.default_rng(seed)
+    tariffs, pools = day.tariffs(Objective.TOTAL), range(len(day.pools))
+    every = all_paths(day, tariffs)
+    if not len(every.options) or day.orders < 6:
+        return
+    returns, usual = every.options["earliest"] + every.options["duration"], every.options["cost"].mean()
+    moments = draw.choice(returns, 5) + draw.uniform(-100, 20, 5)
+    limits = [
+        *(RankOneRow.of(random_cut(draw, day.orders), random_plan(draw, day.orders)) for _ in range(20)),
+        *(TimeRow(moment, 1, (pool,)) for moment in moments for pool in pools),
+    ]
+    others = [LegRow.entering([1, 2, 3], day.orders + 1), *map(PoolRow, pools)]
+    table, rewards = PricedRowTable(day, limits + others), np.append(0, draw.uniform(0.2, 0.9, day.orders))
+    duals = usual * np.append(draw.uniform(-0.2, 0, len(limits)), draw.uniform(-0.2, 0.2, len(others)))
+
+    def reduced(paths, departure):
+        paths = paths._replace(
+            departures=np.clip(departure, paths.options["earliest"], paths.options["latest"])
+        )
+        earned = usual * rewards[paths.orders(day)].sum(axis=1)
+        return paths.options["cost"] - earned - table.entries(paths) @ duals
+
+    pricer, charged = Pricer(day, tariffs, Budget()), table.rewards(usual * rewards, duals, 0.0)
+    priced = pricer.price(charged, 1e9, 50)
+    least = reduced(priced.paths, priced.paths.departures).min()
+    assert least == pytest.approx(priced.least.min(), abs=1e-6 * usual)
+    true = np.min([reduced(every, departure) for departure in (0, *moments)], axis=0)
+    firsts = every.orders(day)[:, 0]
+    for first in np.unique(firsts):
+        threshold = true[firsts == first].min() + 1e-6 * usual
+        assert pricer.price(charged, threshold, 1).least[first] < threshold

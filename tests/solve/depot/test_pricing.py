@@ -27,7 +27,12 @@ from loadgraph.solve.depot.routes import Hint, Route
 from support.busy_days import busy_day, every_trip
 from support.cases import for_cases, one_of, seeds
 
-NO_GRAPH = {"method": "trips", "max_memory_gb": 1e-9, "threads": 1}
+
+def solve_by_pricing(problem, iterations=3, **options):
+    """Even if the cache has the graph."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("loadgraph.solve.depot.exact.method._graphs_if_affordable", lambda *_: None)
+        return solve_problem(problem, Options(method="trips", threads=1, iterations=iterations, **options))
 
 
 @for_cases(40, seed=seeds)
@@ -48,26 +53,47 @@ def test_a_listing_holds_every_load_within_the_gap_and_a_pass_misses_no_trip(see
 
     true, pricer = cheapest_by_load(table), Pricer(day, day.tariffs(Objective.TOTAL), Budget())
     duals, gap = Rewards.of_orders(rewards, len(day.pools)), np.quantile(list(true.values()), 0.2) + 1e-4
-    floor = pricer.price(duals, 1e9, 1).least.min()
-    assert floor <= min(true.values()) + 1e-6
-    listed = cheapest_by_load(pricer.list_within(duals, floor, gap, np.inf)[0].as_table(day))
+    assert pricer.price(duals, 1e9, 1).least.min() <= min(true.values()) + 1e-6
+    listed = cheapest_by_load(pricer.list_within(duals, gap, np.inf).paths.as_table(day))
     assert listed == pytest.approx({load: value for load, value in true.items() if value < gap})
 
 
 @for_cases(12, seed=seeds, listed=one_of([30, 1000]))
 def test_the_optimum_equals_the_graphs(seed, listed, monkeypatch):
     """With room to list so few trips, the tree must cut and branch."""
-    for name, value in (("_FEW_ORDERS", 0), ("_MOST_TRIPS_LISTED", listed), ("_TRIPS_SAMPLED", 10)):
-        monkeypatch.setattr(f"loadgraph.solve.depot.pricing.tree.{name}", value)
-    problem = busy_day(seed, 16)
+    for name, value in (("_FEW_ORDERS", 0), ("_MOST_TRIPS", listed), ("_TRIPS_SAMPLED", 10)):
+        monkeypatch.setattr(f"loadgraph.solve.depot.pricing.listing.{name}", value)
+    problem = busy_day(seed, 14)
     whole, priced = (
         solve_problem(problem, Options(method="trips")),
-        solve_problem(problem, Options(**NO_GRAPH, iterations=3)),
+        solve_by_pricing(problem),
     )
     assert (priced.status, priced.objective) == (
         whole.status,
         whole.objective and pytest.approx(whole.objective, rel=2e-6),
     )
+
+
+@for_cases(10, seed=seeds, share=one_of([0.02, 0.3, 0.9]))
+def test_a_listing_of_part_of_the_gap_proves_no_more_than_that(seed, share, monkeypatch):
+    """No plan comes from the search or from dives, and the root is not cut."""
+    monkeypatch.setattr("loadgraph.solve.depot.search.parallel.offer_best", lambda *_: None)
+    monkeypatch.setattr("loadgraph.solve.depot.search.annealer.Annealer.show", lambda *_: None)
+    problem = replace(generate_problem(20, seed=seed), drones=20)
+    best = solve_problem(problem, Options(method="trips")).objective
+
+    def list_once(tree, _):
+        fractional = tree._converge(True)
+        limits.append(fractional.value + 1e-3 + 2 * share * (best - fractional.value))
+        assert tree._solve_below(fractional, limits[0])
+        return []
+
+    limits = []
+    with monkeypatch.context() as patch:
+        patch.setattr("loadgraph.solve.depot.pricing.tree.PricedTree._expand", list_once)
+        plan = solve_by_pricing(problem)
+    assert plan.bound == pytest.approx(min(best, limits[0]), rel=2e-6)
+    assert (plan.status == "optimal") == (best < limits[0])
 
 
 @for_cases(8, seed=seeds)
@@ -84,7 +110,7 @@ def test_dives_alone_find_plans_that_hold(seed, monkeypatch):
     best = solve_problem(problem, Options(method="trips"))
     with monkeypatch.context() as patch:
         patch.setattr("loadgraph.solve.depot.pricing.tree.PricedTree._expand", dive_once)
-        dived = solve_problem(problem, Options(**NO_GRAPH, iterations=3))
+        dived = solve_by_pricing(problem)
     assert not check_plan(problem, dived)
     assert dived.bound <= best.objective * (1 + 1e-6) and dived.objective < 1.1 * best.objective
 
@@ -103,8 +129,8 @@ def test_priced_trips_serve_another_objective_and_fleet():
     problem = generate_problem(25)
     larger = replace(problem, drones=problem.drones + 1)
     first, second = (
-        solve_problem(problem, Options(**NO_GRAPH, iterations=500)),
-        solve_problem(larger, Options(**NO_GRAPH, iterations=500, objective="energy")),
+        solve_by_pricing(problem, iterations=500),
+        solve_by_pricing(larger, iterations=500, objective="energy"),
     )
     assert (first.cache, second.cache, second.status) == ("miss", "hit", "optimal")
     assert second.objective == pytest.approx(
