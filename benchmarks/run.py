@@ -44,6 +44,7 @@ SUITES = {
         tandems.tsp_d_large,
         tandems.tsp_d_search,
         tandems.tandem_sizes,
+        tandems.trucks_milp,
         tandems.tandem_quick,
         everyday.everyday,
         everyday.sweep,

@@ -232,18 +232,18 @@ def _sidekicks(numbers):
         yield f"sidekick, 30, {minutes} min", _sidekick_instance(30, minutes, number), {"time_limit": 60}
 
 
-def _two_trucks(numbers):
+def _two_trucks(numbers, customers=15):
     for number in numbers:
         sioux_falls = read_problem(
-            DATA / "sioux_falls" / f"SF_20_{number}.json", Settings(customers=15, trucks=2)
+            DATA / "sioux_falls" / f"SF_20_{number}.json", Settings(customers=customers, trucks=2)
         )
         for name, tandem in (
-            ("tsp-d", _poikonen(20, number, customers=15, trucks=2)),
-            ("sidekick", replace(_sidekick_instance(15, 20, number), trucks=2)),
+            ("tsp-d", _poikonen(20, number, customers=customers, trucks=2)),
+            ("sidekick", replace(_sidekick_instance(customers, 20, number), trucks=2)),
             ("speed-selection", sioux_falls),
             ("speed-selection makespan", replace(sioux_falls, objective="makespan")),
         ):
-            yield f"two trucks, 15, {name}", tandem, {"time_limit": 60}
+            yield f"two trucks, {customers}, {name}", tandem, {"time_limit": 60}
 
 
 def _five_hundred(numbers):
@@ -315,6 +315,17 @@ def tandem_sizes(only):
     ]
     _run("tandem-sizes", only, _sidekicks(FIVE), _two_trucks(FIVE), methods, _five_hundred(FIVE[:3]))
     print(f"Sidekick, 100: splitting a good tour saves {_saving_of_split_tour(hundred):.1f}%")
+
+
+def trucks_milp(only):
+    """Two trucks with 8 and 15 customers, by set partitioning and by the MILP, for at most 20 s each."""
+    runs = (
+        (f"{case}, {method}", tandem, {"method": method, "time_limit": 20})
+        for customers in (8, 15)
+        for case, tandem, _ in _two_trucks(FIVE[:1], customers)
+        for method in ("auto", "milp")
+    )
+    _run("trucks-milp", only, runs)
 
 
 def tandem_quick(only):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.jit import Array
-from ...kernels.tandem.data import CostRates
+from ...kernels.tandem.data import CostRates, TandemData
 from ...kernels.tandem.labelling import ARRIVING, HALF_SORTIE, LEAVING, MEETING, NEVER, STATE, Direction
 from .lowering import LoweredTandem, wait_prices
 
@@ -64,6 +64,19 @@ def build_state_graph(lowered: LoweredTandem, cost_rates: CostRates, sorties: Ar
         for is_backward, halves in ((False, (out, back)), (True, (back, out)))
     )
     return StateGraph(forward, backward, tails, heads)
+
+
+def without_limits(data: TandemData, direction: Direction) -> tuple[TandemData, Direction]:
+    """A relaxation: any launch that some sortie has goes with any landing, and a drone waits for free."""
+    sites, first_half = data.sites.copy(), direction.first_half.copy()
+    sites["waiting_rate"], sites["max_wait"] = 0.0, math.inf
+    first_half["longest"][first_half["longest"] >= 0] = math.inf
+    return (
+        data._replace(sites=sites, battery_kwh=math.inf, endurance=math.inf, hovers=False),
+        direction._replace(
+            first_half=first_half, limits_flight=False, limits_elapsed=False, limits_wait=False
+        ),
+    )
 
 
 def _halves(lowered: LoweredTandem, cost_rates: CostRates, legs: Array, orders: Array) -> Array:

@@ -29,6 +29,8 @@ _SMALL_GAP = 3.5
 _FIRST_LABELS = 3_000_000
 # Beyond this, a first bound comes much sooner with one order less in each memory.
 _MOST_PLACES_FOR_FIRST_MEMORY = 70
+# With more, the first bound leaves out the range of the drone.
+_MANY_ARCS = 400_000
 # Up to here, full memories from the start are quicker than multipliers.
 MOST_ORDERS_DIRECTLY = 10
 LEAST_BYTES = 1_000_000 * LABEL.itemsize
@@ -67,6 +69,9 @@ class Dssr:
         with contextlib.suppress(TooManyLabelsError):
             if labeller.places - 2 <= MOST_ORDERS_DIRECTLY:
                 self._pass(np.ones_like(self._memories), riding_dominates=True)
+            forward = labeller.graph.forward
+            if len(whole.numbers) > _MANY_ARCS and (forward.limits_flight or forward.limits_wait):
+                self._bound_without_limits(whole)
             for turn in range(_MOST_ROUNDS if self._job.is_plain else _ROUNDS_FOR_A_BOUND):
                 if self._is_finished:
                     return
@@ -81,6 +86,14 @@ class Dssr:
                     bundle.keep(np.zeros(len(bundle.cuts), bool))  # their arcs may be gone
                 elif bundle.value - bound < 0.2 * (self._cutoff - bound):
                     self._forbid_cycles(_FIRST_MEMORY + 2 + turn)
+
+    def _bound_without_limits(self, whole: Subgraph) -> None:
+        """It comes in half the time, and its multipliers are a good start."""
+        self._labeller.ignores_limits = True
+        self._find_multipliers(whole)
+        self._survey(whole)
+        self._labeller.ignores_limits = False
+        self._bundle.keep(np.zeros(len(self._bundle.cuts), bool))
 
     @property
     def _cutoff(self) -> float:

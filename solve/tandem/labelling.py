@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiler.tandem.states import StateGraph, build_state_graph
+from ...compiler.tandem.states import StateGraph, build_state_graph, without_limits
 from ...kernels.jit import Array
 from ...kernels.tandem import labelling as kernels
 from ...kernels.tandem.labelling import LABEL, LEAVING, MEETING, NONE, Arcs, Labels
@@ -82,6 +82,8 @@ class Labeller:
         self.is_open = np.ones((self.places + 1, states), bool)
         """[visits, state]. Closed ones are on no route that beats the best plan."""
         self.is_open[2:, self.graph.forward.origin] = self.is_open[:-1, self.graph.backward.origin] = False
+        self.ignores_limits = False
+        """Far fewer labels differ if a sortie's length does not matter, but their routes may not fly."""
         self._room = (
             np.empty(_MOST_IN_A_BUCKET, LABEL),
             np.empty(_MOST_IN_A_BUCKET, kernels.HEAP_ENTRY),
@@ -129,7 +131,9 @@ class Labeller:
             has_labels,
             *self._room,
         )
-        direction = self.graph.backward if is_backward else self.graph.forward
+        data, direction = job.data, self.graph.backward if is_backward else self.graph.forward
+        if self.ignores_limits:
+            data, direction = without_limits(data, direction)
         arcs.bounds[:], own.filled[0], capacity = math.inf, 0, int(min(self.capacity, most_labels))
         opposite, layer_start = self.stores[not is_backward], 0
         for visits in range(1, (horizon or self.places) + 1):
@@ -143,7 +147,7 @@ class Labeller:
                 room, own.filled[0] = layer_start, 0
             layer_start = int(own.filled[0])
             if not kernels.label_layer(
-                job.data, job.cost_rates, direction, arcs, own, opposite, run, visits, room
+                data, job.cost_rates, direction, arcs, own, opposite, run, visits, room
             ):
                 raise TooManyLabelsError
             if roads is not None:

@@ -35,6 +35,7 @@ def labelled(tandem, start=None):
         patch.setattr(dssr, "MOST_ORDERS_DIRECTLY", 0)
         patch.setattr(dssr, "_FIRST_MEMORY", 1)
         patch.setattr(dssr, "_FIRST_LABELS", 40)
+        patch.setattr(dssr, "_MANY_ARCS", 0)
         dssr.Dssr(job, job.budget).solve()
     return job.incumbent, bounds
 
