@@ -1,5 +1,6 @@
 """An operator's days: from one depot, in a network, and under way."""
 
+import itertools
 import random
 import tempfile
 from dataclasses import replace
@@ -36,6 +37,37 @@ def operator_days(only):
                     yield _with_gap(measure(problem, time_limit=60)[0]) | {"way": way}
 
     show(tabulate("operator-days", runs()).select("instance", "way", *COLUMNS))
+
+
+def write_clusters(path, orders, hours, seed):
+    """Like the shared lists: 4 kg on average within 5 km, most in five clusters, and windows on the hour."""
+    draw, rows = random.Random(seed), ["id,lat,lon,weight_kg,from,to", "depot,52,5,,8:00,18:00"]
+    clusters = [(draw.uniform(-3, 3), draw.uniform(-3, 3)) for _ in range(5)]
+    for number in range(orders):
+        middle, spread = (draw.choice(clusters), 0.5) if draw.random() < 0.7 else ((0, 0), 2.5)
+        north, east = (min(max(draw.gauss(km, spread), -3.5), 3.5) for km in middle)
+        kg, hour = min(0.4 + draw.expovariate(1 / 3.8), 14), draw.randint(9, 17 - hours)
+        rows.append(
+            f"N{number},{52 + north / 111:.5f},{5 + east / 68:.5f},{kg:.2f},{hour}:00,{hour + hours}:00"
+        )
+    path.write_text("\n".join(rows))
+    return path
+
+
+def fresh_days(only):
+    """Made-up days of 100 orders that were not used for tuning, both ways, for at most 60 s."""
+
+    def runs(folder):
+        for seed, (hours, drones), way in itertools.product((1, 2, 3), ((1, 8), (2, 6)), WAYS):
+            if only in f"{(name := f'100-{hours}h-seed{seed}')} {way}":
+                settings = loadgraph.Settings(drone="flycart-30", drones=drones, **WAYS[way])
+                problem = loadgraph.read_problem(
+                    write_clusters(folder / f"{name}.csv", 100, hours, seed), settings
+                )
+                yield _with_gap(measure(problem, time_limit=60)[0]) | {"way": way}
+
+    with tempfile.TemporaryDirectory() as folder:
+        show(tabulate("fresh-days", runs(Path(folder))).select("instance", "way", *COLUMNS))
 
 
 def write_city(path, orders):

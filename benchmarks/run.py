@@ -24,6 +24,7 @@ SUITES = {
         heuristic.large,
         heuristic.pyvrp,
         operators.operator_days,
+        operators.fresh_days,
         operators.large_days,
         operators.network,
         operators.replan,

@@ -27,7 +27,7 @@ class Lister:
         guess, started = Forecast(_FIRST_GAP * fractional.trip_cost, *few), self._budget.elapsed
         is_due = started >= self._next_sample and needed < 1.5 * (self._forecast or guess).gap_for(*most)
         # A sample that fails tells little, so a smaller one follows.
-        for _ in range(2 if is_decisive else is_due):
+        for _ in range(2 if is_decisive else int(is_due)):
             sample = (self._forecast or guess).gap_for(*few)
             if needed <= 1.3 * sample or self._list(fractional, sample, 4 * _LABELS_SAMPLED):
                 break

@@ -25,6 +25,8 @@ _PIECE = 5_000_000
 _MOST_CANDIDATES = 400_000
 # Of the budget of memory, for the labels of one pass.
 _MEMORY_SHARE = 0.25
+# Of completion bounds, for later passes.
+_MOST_BYTES_KEPT = 1e8
 
 
 class TooManyLabelsError(Exception):
@@ -135,7 +137,8 @@ class Pricer:
                 peaks = peaks_of(moments, float(self._tariffs[index]["swap_seconds"]), legs)
                 least = charged + legs.costs + least_charges(rewards.cuts)
                 starts = legs.completion.starts(least, peaks, legs.last_departures)
-                self._starts[index] = rewards, starts
+                if starts.by_battery.nbytes * len(self._day.pools) < _MOST_BYTES_KEPT:
+                    self._starts[index] = rewards, starts
             charges = Charges(
                 index,
                 0,

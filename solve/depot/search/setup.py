@@ -44,9 +44,10 @@ class SearchSetup:
         self.hop_cost = max(per_metre * _mean_length(nearest), 0.01 * round_trip)
         fixed = max(pools["per_trip"].max(), self.fleets.drones["price"].max())
         self._least_penalty = round_trip + float(fixed + self.fleets.surcharges.max(initial=0.0))
+        # Moving a finished trip to another pool of the same rates seldom saves a plan that is too dear.
         self._gives_up_early = bool(
             pools["least_per_metre"].min() > 0
-            and len(pools) == 1
+            and np.ptp(pools["least_per_metre"]) == 0
             and not (fixed or parts[0].places["split"].any())
         )
         self._is_symmetric = day.problem.distances_m is None or np.array_equal(

@@ -57,7 +57,7 @@ def all_paths(day, tariffs):
 
 @for_cases(40, seed=seeds)
 def test_pricing_charges_each_row_as_the_master_counts_it_and_misses_no_trip(seed):
-    """Each threshold is just above a trip's reduced cost, so any completion bound that is too high loses it."""
+    """Each threshold is just above a trip's reduced cost, so a completion bound that is too high loses it."""
     day, draw = Day.of(lower_network(busy_day(seed, 8), Budget())), np.random.default_rng(seed)
     tariffs, pools = day.tariffs(Objective.TOTAL), range(len(day.pools))
     every = all_paths(day, tariffs)
