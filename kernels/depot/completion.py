@@ -4,7 +4,7 @@ A leg costs `legs`; times the payload band's scale, it also costs `energies` and
 battery. A walk may repeat an order, but not after one step.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -91,13 +91,13 @@ def bound_by_battery(
                         changed = np.int32(
                             changed | np.int32(_improve(best, others, came_from, level, here, value))
                         )
-                    changes += changed
+                    changes += as_int(changed)
             if not changes:
                 break
 
 
 @inlined
-def _improve(best: Array, others: Array, came_from: Array, at: int, via: int, value: float) -> bool:
+def _improve(best: Array, others: Array, came_from: Array, at: int, via: Any, value: float) -> bool:
     """Without branches, so that several are taken at once."""
     first, second, was = best[at], others[at], came_from[at]
     dearer = value if value > first else first

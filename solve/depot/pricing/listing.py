@@ -17,7 +17,7 @@ class Lister:
     def __init__(self, pricer: Pricer, budget: Budget, orders: int) -> None:
         self._pricer, self._budget, self._orders = pricer, budget, orders
         self._forecast: Forecast | None = None
-        self._next_sample = 0.0
+        self._next_sample, self._sample_labels = 0.0, 4 * _LABELS_SAMPLED
 
     def widest_gap(self, fractional: Fractional, needed: float, share: float, is_decisive: bool) -> float:
         """For this share of the largest listing. A sample is taken if it is due and might allow the need."""
@@ -26,11 +26,12 @@ class Lister:
         most, few = (share * _MOST_TRIPS, share * _MOST_LABELS), (_TRIPS_SAMPLED, _LABELS_SAMPLED)
         guess, started = Forecast(_FIRST_GAP * fractional.trip_cost, *few), self._budget.elapsed
         is_due = started >= self._next_sample and needed < 1.5 * (self._forecast or guess).gap_for(*most)
-        # A sample that fails tells little, so a smaller one follows.
+        # A sample that fails tells little, so one with a smaller gap and more room follows.
         for _ in range(2 if is_decisive else int(is_due)):
             sample = (self._forecast or guess).gap_for(*few)
-            if needed <= 1.3 * sample or self._list(fractional, sample, 4 * _LABELS_SAMPLED):
+            if needed <= 1.3 * sample or self._list(fractional, sample, self._sample_labels):
                 break
+            self._sample_labels = min(3 * self._sample_labels, _MOST_LABELS // 2)
         if is_due or is_decisive:
             self._next_sample = self._budget.elapsed + _REST_AFTER_SAMPLING * (self._budget.elapsed - started)
         return (self._forecast or guess).gap_for(*most)
