@@ -41,7 +41,7 @@ LABEL = np.dtype(
         ("uncollected", "i8"),
         ("earliest_return", "f8"),
         ("duration", "f8"),
-        ("through", "f8"),  # the reduced cost of the trip that flies straight to its first stop
+        ("through", "f8"),  # the least reduced cost of a whole trip that ends so, as far as is known
         ("distance", "f8"),
         ("toll", "f8"),  # for the peaks that it spans, whatever comes before it
         (

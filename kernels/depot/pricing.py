@@ -45,7 +45,7 @@ class Labelling(NamedTuple):
     threshold: float
     cursor: Array  # CURSOR[1]
     labels: Array  # LABEL
-    glances: Array  # GLANCE, for each label: the value is its reduced cost, or in a listing its promise
+    glances: Array  # GLANCE, for each label: the value is its reduced cost
     links: Array  # LINK
     blocks: Array  # BLOCK[size, visit]
     candidates: Array  # LABEL
@@ -54,6 +54,9 @@ class Labelling(NamedTuple):
     path: Array  # room for a trip's visits
     option: Array  # OPTION[1]
     hashes: Array  # [order]
+    guides: Array  # for LISTING: relaxed labels with `through` known, by visit and then by falling cost to go
+    guide_glances: Array  # the value is the cost to go
+    first_guides: Array  # [visit]
 
 
 @kernel
@@ -120,6 +123,8 @@ def _gather(physics: Physics, charges: Charges, state: Labelling, size: int, sto
                 state.keys[count] = new.reduced + slope * usage(physics, new.payload, new.kwh)
                 if is_guided:
                     state.keys[count] = promise(charges, new, here.order)
+            elif state.mode == LISTING and _is_ruled_out(physics, charges, state, new):
+                continue
             count += 1
             if state.mode == BEAM and count == 4 * state.width:
                 count = 2 * state.width
@@ -163,6 +168,23 @@ def _is_real(physics: Physics, charges: Charges, state: Labelling, new: Any, ind
     return may_precede(physics, as_int(new.stop), state.path[1:size])
 
 
+@inlined
+def _is_ruled_out(physics: Physics, charges: Charges, state: Labelling, new: Any) -> bool:
+    """Every start that suits it suits a guide too, whose best trip is known."""
+    needed, first = state.threshold - new.reduced, state.first_guides[new.stop]
+    resources, row, end = coarse_resources(physics, charges, new), first, state.first_guides[new.stop + 1]
+    while row < end and state.guide_glances[row].value >= needed:
+        if (
+            may_be_as_free(state.guide_glances[row], resources, new.remembered)
+            and is_as_free(state.guides[row], new)
+            and _is_within(physics, charges, state.guides[row], new, state.guide_glances[row].value - needed)
+        ):
+            break
+        row += 1
+    state.cursor[0].work += (row - first) // _GLANCES_A_UNIT
+    return bool(row < end and state.guide_glances[row].value >= needed)
+
+
 @spliced
 def _keep(physics: Physics, charges: Charges, duals: Duals, state: Labelling, count: int) -> None:
     cursor = state.cursor[0]
@@ -184,8 +206,7 @@ def _keep(physics: Physics, charges: Charges, duals: Duals, state: Labelling, co
         new.link, link = cursor.links, state.links[cursor.links]
         link.parent, link.stop, cursor.links = new.parent, new.stop, cursor.links + 1
         state.labels[block.end], glance = new, state.glances[block.end]
-        glance.value = promise(charges, new, order) if state.mode == LISTING else new.reduced
-        glance.remembered = new.remembered
+        glance.value, glance.remembered = new.reduced, new.remembered
         glance.resources = coarse_resources(physics, charges, new)
         if new.reduced + charges.least[0, order] < state.threshold:
             state.labels[block.end].through = close(physics, charges, duals, state, new)[0]
@@ -310,3 +331,47 @@ def write_trips(
         options[trip] = state.option[0]
         for position in range(state.labels[rows[trip]].size):
             stops[trip, position] = state.path[position]
+
+
+@kernel
+def look_back(
+    physics: Physics, charges: Charges, state: Labelling, first: int, end: int, floor: float, legs: Array
+) -> None:
+    """After a relaxed pass, and the longest labels first: set `through` to the best of any trip that ends so.
+
+    A longer label that was dropped has one that dominates it, and its trips are dearer than that one's by at
+    least as much as it is itself. `floor` is the least reduced cost of all. `legs` gets each leg's best trip.
+    """
+    physics, charges, state = refer_to(physics), refer_to(charges), refer_to(state)
+    new, threshold = state.candidates[0], state.threshold
+    for row in range(end - 1, first - 1, -1):
+        rest = state.labels[row]
+        order = physics.visits[rest.stop].order
+        legs[0, order], best = min(legs[0, order], rest.through), min(rest.through, threshold)
+        for stop in range(1, len(physics.visits) if rest.size + 1 < len(state.blocks) else 0):
+            here = physics.visits[stop]
+            payload, enough = rest.payload + here.weight, min(threshold, max(best, legs[here.order, order]))
+            if (
+                payload > physics.capacity
+                or rest.reduced
+                + charges.least[here.order, order]
+                + least_start(charges, rest, payload, here.order)
+                >= enough
+                or not extend(physics, charges, rest, stop, enough, new)
+            ):
+                continue
+            through, resources = promise(charges, new, here.order), coarse_resources(physics, charges, new)
+            for size in range(new.size, 0, -1):
+                block = state.blocks[size, stop]
+                for at in range(block.first, block.end):
+                    if state.glances[at].value > new.reduced or through >= enough:
+                        break
+                    if may_be_as_free(state.glances[at], resources, new.remembered):
+                        old = state.labels[at]
+                        bound = (old.through if size == new.size else floor) + new.reduced - old.reduced
+                        if bound > through and is_as_free(old, new):
+                            through = max(
+                                through, bound - handicap(physics, charges, old, new, bound - through)
+                            )
+            best, legs[here.order, order] = min(best, through), min(legs[here.order, order], through)
+        rest.through = max(best, floor)

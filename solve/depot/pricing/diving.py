@@ -26,8 +26,8 @@ from .root import ceiling_of
 _NEARLY_WHOLE = 0.95
 # A step flies one doubtful trip, and this share of those that are left.
 _PACE = 0.12
-# For the listing: the most orders left, the gap as a share of a trip's cost, and the labels.
-_FEW_ORDERS, _WIDEST_GAP, _MOST_LABELS = 70, 0.25, 150_000
+# For the listing: the most orders left, the gap as a share of a trip's cost, and work in the pricer's units.
+_FEW_ORDERS, _WIDEST_GAP, _MOST_WORK = 70, 0.25, 1.5e7
 _TABLE_SECONDS = 1.0
 # Times as long as the dive took. It grows while the plan stays the same.
 _FIRST_REST, _REST_GROWTH = 1.0, 1.8
@@ -90,7 +90,7 @@ class Diver:
                 and (gap < _WIDEST_GAP * fractional.trip_cost or is_served.mean() > 0.8)
             ):
                 with contextlib.suppress(TooManyLabelsError):
-                    listed = self._pricer.list_within(fractional.rewards, gap, _MOST_LABELS).paths
+                    listed, _ = self._pricer.list_within(fractional.rewards, gap, _MOST_WORK)
                     self._job.drafts.append(fractional.hint)
                     return self._choose_among(Paths.joined(listed, master.forced_paths))
         self._job.drafts.append(fractional.hint)

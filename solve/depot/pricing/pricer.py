@@ -25,6 +25,7 @@ _PIECE = 5_000_000
 _MOST_CANDIDATES = 400_000
 # Of the budget of memory, for the labels of one pass.
 _MEMORY_SHARE = 0.25
+_MANY_GUIDES, _LABELS_A_GUIDE = 80_000, 3
 # Of completion bounds, for later passes.
 _MOST_BYTES_KEPT = 1e8
 
@@ -37,13 +38,6 @@ class Priced(NamedTuple):
     paths: Paths
     least: Array
     """For each first stop, the least reduced cost found, or else the threshold."""
-
-
-class Listing(NamedTuple):
-    paths: Paths
-    reduced: Array
-    promises: Array
-    """For each label, the least gap at which it is made."""
 
 
 class Pricer:
@@ -97,23 +91,44 @@ class Pricer:
             parts.append(self._paths(charges, rewards, state, rows[varied(values, firsts, most)]))
         return Priced(Paths.joined(*parts), least)
 
-    def list_within(self, rewards: Rewards, gap: float, most_labels: float) -> Listing:
-        """Every trip whose reduced cost is below the gap."""
-        parts, reduced, promises, self.work = [], [], [], 0
+    def list_within(self, rewards: Rewards, gap: float, work: float) -> tuple[Paths, Array]:
+        """Every trip whose reduced cost is below the gap, and those costs."""
+        parts, reduced, self.work = [], [], 0
         for charges in self._all_charges(rewards):
+            relaxed = self._start(charges, kernels.RELAXED, gap, 0, self._store)
+            self._advance(charges, rewards, relaxed, work)
             # A store of its own, so that its memory is given back.
             state = self._start(charges, kernels.LISTING, gap, 0, self._new_store())
-            verdict, cursor = kernels.SIZE_DONE, state.cursor[0]
-            while verdict == kernels.SIZE_DONE:
-                first = int(cursor["labels"])
-                verdict = self._advance(charges, rewards, state, np.inf, most_labels)
-                values = state.labels["through"][first : cursor["labels"]]
+            if self._needs_guides(charges, rewards, int(relaxed.cursor["labels"][0])):
+                charges, state = self._guided(charges, relaxed, state)
+            for first in self._sizes(charges, rewards, state, work):
+                values = state.labels["through"][first : state.cursor["labels"][0]]
                 parts.append(self._paths(charges, rewards, state, first + np.flatnonzero(values < gap)))
                 reduced.append(values[values < gap])
-                promises.append(state.glances["value"][first : cursor["labels"]].astype(np.float32))
-                _drop_labels(state, first)
-            most_labels -= cursor["links"]
-        return Listing(Paths.joined(*parts), np.concatenate(reduced), np.concatenate(promises))
+        return Paths.joined(*parts), np.concatenate(reduced)
+
+    def _needs_guides(self, charges: Charges, rewards: Rewards, guides: int) -> bool:
+        """Many are slow to scan. A listing of no gap shows whether the completion bounds will do instead."""
+        if guides <= _MANY_GUIDES:
+            return True
+        labels, glances, links = self._new_store()
+        store = labels, glances, links[: _LABELS_A_GUIDE * guides]
+        try:
+            list(self._sizes(charges, rewards, self._start(charges, kernels.LISTING, 0.0, 0, store), np.inf))
+        except TooManyLabelsError:
+            return True
+        return False
+
+    def _sizes(
+        self, charges: Charges, rewards: Rewards, state: kernels.Labelling, work: float
+    ) -> Iterator[int]:
+        """Of a listing: the first label of each size, once all of that size are made."""
+        verdict = kernels.SIZE_DONE
+        while verdict == kernels.SIZE_DONE:
+            first = int(state.cursor["labels"][0])
+            verdict = self._advance(charges, rewards, state, work)
+            yield first
+            _drop_labels(state, first)
 
     def _new_store(self) -> tuple[Array, Array, Array]:
         """Pages that are never written cost nothing."""
@@ -189,19 +204,15 @@ class Pricer:
             np.zeros(len(blocks), np.int16),
             np.zeros(1, OPTION),
             self._hashes,
+            labels[:0],
+            store[1][:0],
+            np.zeros(len(physics.visits) + 1, np.int64),
         )
 
-    def _advance(
-        self,
-        charges: Charges,
-        rewards: Rewards,
-        state: kernels.Labelling,
-        work: float,
-        labels: float = np.inf,
-    ) -> int:
+    def _advance(self, charges: Charges, rewards: Rewards, state: kernels.Labelling, work: float) -> int:
         lowered, cursor = self._day.lowered(charges.pool), state.cursor[0]
         verdict, piece = kernels.GOING_ON, _PIECE // 1000 if lowered.callback else _PIECE
-        while verdict == kernels.GOING_ON and self.work < work and cursor["links"] < labels:
+        while verdict == kernels.GOING_ON and self.work < work:
             self.budget.check()
             cursor["work"] = 0
             verdict = kernels.label(lowered.physics, charges, rewards.timing, state, piece)
@@ -210,6 +221,28 @@ class Pricer:
         if verdict in (kernels.GOING_ON, kernels.FULL):
             raise TooManyLabelsError
         return verdict
+
+    def _guided(
+        self, charges: Charges, state: kernels.Labelling, listing: kernels.Labelling
+    ) -> tuple[Charges, kernels.Labelling]:
+        """By a relaxed pass: without the legs that no trip needs, and with its labels as guides."""
+        lowered, labels = self._day.lowered(charges.pool), state.labels[: state.cursor["labels"][0]]
+        through, floor = np.full(charges.legs.shape, np.inf), min(labels["through"].min(), state.threshold)
+        stride = 20 if lowered.callback else 1000
+        for end in range(len(labels), 0, -stride):
+            self.budget.check()
+            kernels.look_back(
+                lowered.physics, charges, state, max(0, end - stride), end, float(floor), through
+            )
+            lowered.raise_model_failure()
+        ranked = np.lexsort((labels["reduced"] - labels["through"], labels["stop"]))
+        guides, glances = labels.take(ranked), state.glances.take(ranked)
+        glances["value"] = guides["through"] - guides["reduced"]
+        firsts = np.searchsorted(guides["stop"], np.arange(len(lowered.physics.visits) + 1))
+        return (
+            charges._replace(least=np.where(through < state.threshold, charges.least, np.inf)),
+            listing._replace(guides=guides, guide_glances=glances, first_guides=firsts),
+        )
 
     def _paths(self, charges: Charges, rewards: Rewards, state: kernels.Labelling, rows: Array) -> Paths:
         width = int(state.labels["size"][rows].max(initial=1))

@@ -79,7 +79,7 @@ class PricedTree:
         self._closed_bound, self._bound = math.inf, 0.0
         self._generation = Generation(self._master, root.pricer, day.orders)
         self._dual_bound: float | None = None
-        self._lister, self._cut_rounds = Lister(root.pricer, job.budget, day.orders), 0
+        self._lister, self._cut_rounds = Lister(root.pricer, self._generation, day.orders), 0
         self._diver = Diver(job, self._master, root.pricer, self._resources)
 
     @property

@@ -36,8 +36,9 @@ def solve_by_pricing(problem, iterations=3, **options):
 
 
 @for_cases(40, seed=seeds)
-def test_a_listing_holds_every_load_within_the_gap_and_a_pass_misses_no_trip(seed):
-    """Against the graph's trips, at random rewards."""
+def test_a_listing_holds_every_load_within_the_gap_and_a_pass_misses_no_trip(seed, monkeypatch):
+    """Against the graph's trips, at random rewards. Every other listing has no guides."""
+    monkeypatch.setattr("loadgraph.solve.depot.pricing.pricer._MANY_GUIDES", -1 if seed % 2 else np.inf)
     day, draw = Day.of(lower_network(busy_day(seed, 11), Budget())), np.random.default_rng(seed)
     table = every_trip(day)
     if not len(table.options):
@@ -54,7 +55,7 @@ def test_a_listing_holds_every_load_within_the_gap_and_a_pass_misses_no_trip(see
     true, pricer = cheapest_by_load(table), Pricer(day, day.tariffs(Objective.TOTAL), Budget())
     duals, gap = Rewards.of_orders(rewards, len(day.pools)), np.quantile(list(true.values()), 0.2) + 1e-4
     assert pricer.price(duals, 1e9, 1).least.min() <= min(true.values()) + 1e-6
-    listed = cheapest_by_load(pricer.list_within(duals, gap, np.inf).paths.as_table(day))
+    listed = cheapest_by_load(pricer.list_within(duals, gap, np.inf)[0].as_table(day))
     assert listed == pytest.approx({load: value for load, value in true.items() if value < gap})
 
 
