@@ -20,6 +20,8 @@ _TICKS_PER_MAGNITUDE = 1e9
 _COARSE_TICKS_PER_MAGNITUDE = 1e5
 # Where a row mixes units, its largest coefficient on a continuous column becomes this.
 _MIXED_ROW_PRECISION = 1e7
+# CP-SAT refuses a row whose terms could add up to more than about 4e18.
+_LARGEST_SUM = 2e18
 _LARGEST_OBJECTIVE = 1e17
 _LARGEST_COST = 1e10
 _NO_LOWER = -(2**63)
@@ -95,6 +97,9 @@ def _add_rows(proto: Any, model: LinearModel, ticks: Array, budget: Budget) -> N
     )
     is_whole = np.bincount(rows, is_real | (values != np.round(values)), count) == 0
     scales[(largest == 0) & ~is_whole] = _MIXED_ROW_PRECISION
+    extents = np.maximum(np.abs(model.lower), np.abs(model.upper)) * ticks
+    sums = np.bincount(rows, np.abs(values) * extents[model.entry_columns], count)
+    scales = np.where(is_whole, scales, np.minimum(scales, _LARGEST_SUM / np.where(sums, sums, 1.0)))
     values *= scales[rows]
     starts, columns = model.row_starts.tolist(), model.entry_columns.tolist()
     is_equation = is_whole & (model.row_lower == model.row_upper)
