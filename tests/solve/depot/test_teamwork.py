@@ -56,7 +56,7 @@ def test_a_team_proves_what_one_thread_does_and_no_bound_on_the_way_is_too_high(
 @pytest.mark.parametrize("error", [OutOfTimeError, MemoryError])
 @pytest.mark.parametrize("on_main_thread", [True, False])
 def test_a_fault_on_any_thread_ends_them_all(error, on_main_thread, monkeypatch):
-    expand, has_failed, threads = BranchAndBound._expand, threading.Event(), threading.active_count()
+    expand, has_failed, threads = BranchAndBound._expand, threading.Event(), set(threading.enumerate())
 
     def expand_or_fail(tree, node):
         if node.depth and (threading.current_thread() is threading.main_thread()) == on_main_thread:
@@ -69,4 +69,4 @@ def test_a_fault_on_any_thread_ends_them_all(error, on_main_thread, monkeypatch)
     monkeypatch.setattr(BranchAndBound, "_expand", expand_or_fail)
     with pytest.raises(error):
         solve_table(1, Record(), 1)
-    assert threading.active_count() == threads
+    assert set(threading.enumerate()) <= threads
