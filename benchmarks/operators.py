@@ -20,6 +20,11 @@ def _with_gap(figures):
     return figures | {"gap_percent": None if figures["gap"] is None else 100 * figures["gap"]}
 
 
+def _measure_day(path, drones, way):
+    settings = loadgraph.Settings(drone="flycart-30", drones=drones, **WAYS[way])
+    return _with_gap(measure(loadgraph.read_problem(path, settings), time_limit=60)[0]) | {"way": way}
+
+
 def operator_days(only):
     """The shared order lists, with the defaults and as ideal flight, for at most 60 s."""
     published("set_a")
@@ -28,13 +33,9 @@ def operator_days(only):
         for path in sorted(
             (DATA / "operator_days").glob("*.csv"), key=lambda path: int(path.stem.split("-")[0])
         ):
-            for way, settings in WAYS.items():
+            for way in WAYS:
                 if only in f"{path.stem} {way}":
-                    drones = int(path.stem.split("-")[2])
-                    problem = loadgraph.read_problem(
-                        path, loadgraph.Settings(drone="flycart-30", drones=drones, **settings)
-                    )
-                    yield _with_gap(measure(problem, time_limit=60)[0]) | {"way": way}
+                    yield _measure_day(path, int(path.stem.split("-")[2]), way)
 
     show(tabulate("operator-days", runs()).select("instance", "way", *COLUMNS))
 
@@ -60,11 +61,7 @@ def fresh_days(only):
     def runs(folder):
         for seed, (hours, drones), way in itertools.product((1, 2, 3), ((1, 8), (2, 6)), WAYS):
             if only in f"{(name := f'100-{hours}h-seed{seed}')} {way}":
-                settings = loadgraph.Settings(drone="flycart-30", drones=drones, **WAYS[way])
-                problem = loadgraph.read_problem(
-                    write_clusters(folder / f"{name}.csv", 100, hours, seed), settings
-                )
-                yield _with_gap(measure(problem, time_limit=60)[0]) | {"way": way}
+                yield _measure_day(write_clusters(folder / f"{name}.csv", 100, hours, seed), drones, way)
 
     with tempfile.TemporaryDirectory() as folder:
         show(tabulate("fresh-days", runs(Path(folder))).select("instance", "way", *COLUMNS))
@@ -89,9 +86,7 @@ def large_days(only):
     def runs(folder):
         for orders, way in ((1000, "defaults"), (1000, "ideal"), (2000, "defaults"), (10_000, "defaults")):
             if only in f"{orders} {way}":
-                settings = loadgraph.Settings(drone="flycart-30", drones=orders // 20, **WAYS[way])
-                problem = loadgraph.read_problem(write_city(folder / f"city-{orders}.csv", orders), settings)
-                yield _with_gap(measure(problem, time_limit=60)[0]) | {"way": way}
+                yield _measure_day(write_city(folder / f"city-{orders}.csv", orders), orders // 20, way)
 
     with tempfile.TemporaryDirectory() as folder:
         show(tabulate("large-days", runs(Path(folder))).select("instance", "way", *COLUMNS))

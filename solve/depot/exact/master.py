@@ -54,12 +54,11 @@ class Master:
         self.trips, self.day, self.orders, self.budget = trips, day, day.orders, budget
         self._trip_cost, self._excuse_cost, self._tolerance = trip_cost, 10 * trip_cost, 1e-10 * trip_cost
         self._lasting, self._excuses = len(lasting), day.orders + 2
-        self._problem_rows = tuple(lasting)
         self._start(lasting)
 
     def twin(self, budget: Budget) -> "Master":
         """Of the same problem, without the cuts."""
-        return Master(self.trips, self.day, budget, self._problem_rows)
+        return Master(self.trips, self.day, budget, self.rows[: self._lasting])
 
     def _start(self, rows: Sequence[Row]) -> None:
         places = self.orders + 1

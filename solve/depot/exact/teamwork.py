@@ -5,7 +5,6 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
-from ....runtime.budget import Budget
 from ..routes import Hint, Route
 from .branch_and_bound import BranchAndBound, Target, root_of
 from .master import Master
@@ -25,16 +24,18 @@ def solve_tree(
     nodes, shared = OpenNodes(root_of(master)), _SharedTarget(target)
     tree = BranchAndBound(master, nodes, shared, suggest)
 
-    def assist(budget: Budget) -> None:
+    def assist(twin: Master) -> None:
         try:
-            tree.with_master(master.twin(budget)).run()
+            tree.with_master(twin).run()
         finally:
             nodes.stop()
 
-    if lender and tree.run(_NODES_ALONE):
+    if not lender:
+        tree.run()
+    elif tree.run(_NODES_ALONE):
         budget = master.budget.part()
         with lender() as threads, ThreadPoolExecutor(max(threads, 1)) as pool:
-            helpers = [pool.submit(assist, budget) for _ in range(threads)]
+            helpers = [pool.submit(assist, master.twin(budget)) for _ in range(threads)]
             try:
                 tree.run()
             except BaseException:
@@ -43,8 +44,6 @@ def solve_tree(
                 raise
         for helper in helpers:
             helper.result()
-    elif not lender:
-        tree.run()
     target.hear(nodes.bound)
     return nodes.bound
 
